@@ -1,0 +1,58 @@
+# `make` and `make install` need Rust and the packages that `make setup` names.
+
+PG_CONFIG ?= pg_config
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+
+VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" topo_simplify.control)
+# These ask pg_config only when a recipe runs, as `setup` may have to install it first.
+PG_MAJOR = $(shell $(PG_CONFIG) --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/')
+LIBDIR = $(DESTDIR)$(shell $(PG_CONFIG) --pkglibdir)
+EXTDIR = $(DESTDIR)$(shell $(PG_CONFIG) --sharedir)/extension
+FEATURES = --locked --no-default-features --features pg$(PG_MAJOR)
+PGRX = PGRX_PG_CONFIG_PATH=$$(command -v $(PG_CONFIG)) $(CARGO)
+
+ifeq ($(shell uname -s),Darwin)
+LIBRARY := $(CARGO_TARGET_DIR)/release/libtopo_simplify.dylib
+SUFFIX = $(if $(filter 15,$(PG_MAJOR)),so,dylib)
+export RUSTFLAGS += -Clink-arg=-Wl,-undefined,dynamic_lookup
+else
+LIBRARY := $(CARGO_TARGET_DIR)/release/libtopo_simplify.so
+SUFFIX = so
+endif
+
+export PG_CONFIG CARGO_TARGET_DIR
+
+.PHONY: all install uninstall setup ready test test-engine test-sql lint demo psql clean
+
+all:
+	$(PGRX) build --release $(FEATURES)
+
+# Under sudo, cargo is seldom on the path; then the library that `make` built is used.
+install: $(if $(shell command -v $(CARGO)),all)
+	@test -f $(LIBRARY) || { echo 'run make before make install' >&2; exit 1; }
+	install -d '$(LIBDIR)' '$(EXTDIR)'
+	install -m 755 $(LIBRARY) '$(LIBDIR)/topo_simplify.$(SUFFIX)'
+	install -m 644 topo_simplify.control $(wildcard sql/topo_simplify--*--*.sql) '$(EXTDIR)'
+	install -m 644 sql/topo_simplify.sql '$(EXTDIR)/topo_simplify--$(VERSION).sql'
+
+uninstall:
+	rm -f '$(LIBDIR)/topo_simplify.$(SUFFIX)' '$(EXTDIR)'/topo_simplify.control '$(EXTDIR)'/topo_simplify--*.sql
+
+setup:
+	@scripts/setup
+
+ready: setup
+	@$(MAKE) --no-print-directory all
+
+test: test-engine test-sql
+
+test-engine: setup
+	$(CARGO) test --locked --no-default-features
+
+# TESTS names some of tests/sql/*.sql and tests/scenarios/*.sh; the default is all.
+test-sql: ready
+	scripts/with-server tests/run $(TESTS)
+
+clean:
+	$(CARGO) clean

@@ -1,0 +1,87 @@
+//! Everything that can go wrong, in the words that users read.
+
+use crate::geometry::{MAX_COORDINATE, MIN_COORDINATE};
+
+/// The result of any fallible step of the engine.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call gave no result.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error("{0}")]
+    InvalidArgument(String),
+    #[error("mixed SRIDs: {0} and {1}")]
+    MixedSrids(i32, i32),
+    #[error("{place} has a coordinate that is not finite: {value}")]
+    NotFinite { place: Place, value: f64 },
+    #[error(
+        "{place} has the coordinate {value:e}; allowed are 0 and magnitudes from \
+         {MIN_COORDINATE:e} to {MAX_COORDINATE:e}"
+    )]
+    OutOfRange { place: Place, value: f64 },
+    #[error(
+        "{place} is at ({x}, {y}), but lonlat needs a longitude from -180 to 180 \
+         and a latitude from -90 to 90"
+    )]
+    NotLonLat { place: Place, x: f64, y: f64 },
+    #[error("row {0} already has M values")]
+    AlreadyMeasured(usize),
+    #[error("{0} is not supported")]
+    Unsupported(&'static str),
+    #[error("collections are nested more than {0} deep")]
+    TooDeep(usize),
+    #[error("malformed EWKB: {0}")]
+    Malformed(String),
+    #[error("the call needs more memory than topo_simplify.max_memory ({} kB)", .0 / 1024)]
+    MemoryLimit(usize),
+    #[error("out of memory")]
+    OutOfMemory,
+    #[error("a layer holds at most {0} vertices")]
+    TooManyVertices(usize),
+    #[error("the result is larger than the 1 GB that one value can hold")]
+    ResultTooLarge,
+    #[error("canceling statement")]
+    Interrupted,
+}
+
+impl Error {
+    /// What the user can do about it.
+    pub fn hint(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::MixedSrids(..) => "Bring all geometries to one SRID with ST_Transform.",
+            Self::NotLonLat { .. } => {
+                "Leave out lonlat for projected data, or use ST_Transform(geom, 4326)."
+            }
+            Self::AlreadyMeasured(_) => "Drop M first with ST_Force2D or ST_Force3DZ.",
+            Self::Unsupported(_) => {
+                "Convert curves with ST_CurveToLine, and surfaces with ST_ForceSFS."
+            }
+            Self::TooDeep(_) => "Flatten the collection with ST_CollectionHomogenize.",
+            Self::MemoryLimit(_) | Self::OutOfMemory | Self::TooManyVertices(_) => {
+                "ST_SimplifyTable simplifies a table of any size in batches."
+            }
+            Self::ResultTooLarge => {
+                "The window function ST_SimplifySubdivisionWin returns one value per row."
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// A vertex of the input, counted from 1 as `ST_DumpPoints` lists them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    /// What the geometry is to the caller, such as "row" or "context".
+    pub role: &'static str,
+    /// Which geometry of that role.
+    pub row: usize,
+    /// Which vertex of that geometry.
+    pub vertex: usize,
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}, vertex {}", self.role, self.row, self.vertex)
+    }
+}

@@ -1,0 +1,103 @@
+//! Axis-aligned boxes.
+
+use super::Coord;
+
+/// A closed box, which may be empty.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds {
+    /// The lower left corner.
+    pub min: Coord,
+    /// The upper right corner.
+    pub max: Coord,
+}
+
+/// `f64::min` without its care for NaN, which no coordinate is: one instruction.
+#[inline(always)]
+pub(crate) fn least(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// `f64::max`, likewise.
+#[inline(always)]
+pub(crate) fn greatest(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+impl Bounds {
+    /// The box that holds and meets nothing.
+    pub const EMPTY: Self = Self {
+        min: Coord { x: f64::INFINITY, y: f64::INFINITY },
+        max: Coord { x: f64::NEG_INFINITY, y: f64::NEG_INFINITY },
+    };
+
+    /// The box of one point.
+    #[inline(always)]
+    pub fn at(point: Coord) -> Self {
+        Self { min: point, max: point }
+    }
+
+    /// The box of some points.
+    #[inline(always)]
+    pub fn of(points: &[Coord]) -> Self {
+        points.iter().fold(Self::EMPTY, |bounds, &point| bounds.with(point))
+    }
+
+    /// The box that also holds `point`.
+    #[inline(always)]
+    pub fn with(self, point: Coord) -> Self {
+        self.union(Self::at(point))
+    }
+
+    /// The box that holds both.
+    #[inline(always)]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: Coord { x: least(self.min.x, other.min.x), y: least(self.min.y, other.min.y) },
+            max: Coord {
+                x: greatest(self.max.x, other.max.x),
+                y: greatest(self.max.y, other.max.y),
+            },
+        }
+    }
+
+    /// The box with `margin` added on every side.
+    pub fn grown(self, margin: Coord) -> Self {
+        if self.is_empty() {
+            return self;
+        }
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// Does it hold no point?
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.min.x > self.max.x
+    }
+
+    /// Do the boxes share a point?
+    #[inline(always)]
+    pub fn meets(&self, other: &Self) -> bool {
+        (self.min.x <= other.max.x)
+            & (other.min.x <= self.max.x)
+            & (self.min.y <= other.max.y)
+            & (other.min.y <= self.max.y)
+    }
+
+    /// Is `point` inside or on the edge?
+    #[inline(always)]
+    pub fn holds(&self, point: Coord) -> bool {
+        self.meets(&Self::at(point))
+    }
+
+    /// The middle.
+    #[inline(always)]
+    pub fn center(&self) -> Coord {
+        (self.min + self.max) * 0.5
+    }
+
+    /// The four corners.
+    pub fn corners(&self) -> [Coord; 4] {
+        let Self { min, max } = *self;
+        [min, Coord { x: max.x, y: min.y }, max, Coord { x: min.x, y: max.y }]
+    }
+}

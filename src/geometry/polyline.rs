@@ -1,0 +1,105 @@
+//! Boxes and winding numbers of any stretch of an array of points, in logarithmic time.
+
+use super::predicates::{is_on_segment, winding};
+use super::{Bounds, Coord};
+use crate::{Result, memory};
+
+/// Each level's boxes cover `1 << STEP` times as many segments as those of the level below.
+const STEP: usize = 5;
+
+/// Where a point lies relative to a closed polyline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// The polyline winds around it.
+    Inside,
+    /// It is on the polyline.
+    Boundary,
+    /// The winding number is zero.
+    Outside,
+}
+
+/// Polylines that lie end to end in one array, with boxes around aligned runs of segments.
+pub struct Polylines<'a> {
+    points: &'a [Coord],
+    levels: Vec<Vec<Bounds>>,
+}
+
+impl<'a> Polylines<'a> {
+    /// Indexes `points`.
+    pub fn new(points: &'a [Coord]) -> Result<Self> {
+        let runs = points.len().saturating_sub(1) >> STEP;
+        let run = |index: usize| Bounds::of(&points[index << STEP..=(index + 1) << STEP]);
+        let mut level = memory::collect((0..runs).map(run))?;
+        let mut levels = Vec::new();
+        while !level.is_empty() {
+            let union = |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+            let above = memory::collect(level.chunks_exact(1 << STEP).map(union))?;
+            levels.push(std::mem::replace(&mut level, above));
+        }
+        Ok(Self { points, levels })
+    }
+
+    /// The longest run that starts at `at`, ends by `last` and has a box that `suits`.
+    #[inline]
+    fn run(
+        &self,
+        at: usize,
+        last: usize,
+        suits: impl Fn(&Bounds) -> bool,
+    ) -> Option<(usize, Bounds)> {
+        let bits = at.trailing_zeros().min((last - at).ilog2()) as usize;
+        (1..=bits / STEP).rev().find_map(|height| {
+            let bounds = self.levels[height - 1][at >> (height * STEP)];
+            suits(&bounds).then_some((at + (1 << (height * STEP)), bounds))
+        })
+    }
+
+    /// The box of the points `first..=last`.
+    #[inline]
+    pub fn bounds(&self, first: usize, last: usize) -> Bounds {
+        let (mut at, mut all) = (first, Bounds::at(self.points[first]));
+        while at < last {
+            let (end, bounds) = self.run(at, last, |_| true).unwrap_or_else(|| {
+                let end = next_boundary(at).min(last);
+                (end, Bounds::of(&self.points[at + 1..=end]))
+            });
+            (at, all) = (end, all.union(bounds));
+        }
+        all
+    }
+
+    /// Where `point` lies in the polygon of the points `first..=last` and the
+    /// segment that closes them, by the non-zero rule.
+    pub fn side(&self, first: usize, last: usize, point: Coord) -> Side {
+        let points = self.points;
+        if is_on_segment(point, points[last], points[first]) {
+            return Side::Boundary;
+        }
+        let (mut at, mut total) = (first, winding(point, points[last], points[first]));
+        while at < last {
+            // Seen from outside its box, a run winds as its chord does.
+            if let Some((end, _)) = self.run(at, last, |bounds| !bounds.holds(point)) {
+                total += winding(point, points[at], points[end]);
+                at = end;
+                continue;
+            }
+            let end = next_boundary(at).min(last);
+            for edge in points[at..=end].windows(2) {
+                let (a, b) = (edge[0], edge[1]);
+                if (a.y < point.y) & (b.y < point.y) | (a.y > point.y) & (b.y > point.y) {
+                    continue;
+                }
+                if is_on_segment(point, a, b) {
+                    return Side::Boundary;
+                }
+                total += winding(point, a, b);
+            }
+            at = end;
+        }
+        if total == 0 { Side::Outside } else { Side::Inside }
+    }
+}
+
+fn next_boundary(at: usize) -> usize {
+    ((at >> STEP) + 1) << STEP
+}

@@ -1,0 +1,15 @@
+//! Simplifies lines and whole map layers without breaking their topology.
+//!
+//! Data moves down these modules and back up once, and imports point down only.
+//! Only `pg` knows PostgreSQL; the rest sees it as a [`host::Host`].
+
+pub mod error;
+pub mod geometry;
+pub mod host;
+pub mod memory;
+pub mod options;
+#[cfg(feature = "postgres")]
+mod pg;
+pub mod wkb;
+
+pub use error::{Error, Result};

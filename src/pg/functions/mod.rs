@@ -1,0 +1,1 @@
+//! The C functions that the install script declares, one file per family.

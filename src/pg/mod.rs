@@ -1,0 +1,30 @@
+//! The PostgreSQL side: arguments, window and aggregate plumbing, errors and settings.
+//!
+//! `sql/topo_simplify.sql` declares every function by hand. Each one here reads
+//! its arguments by position and trusts that declaration for their types.
+
+#![allow(unsafe_code)]
+
+mod aggregate;
+mod allocator;
+mod args;
+mod backend;
+mod call;
+mod context;
+mod functions;
+mod postgis;
+mod settings;
+mod window;
+
+use pgrx::prelude::*;
+
+pgrx::pg_module_magic!(name, version);
+
+// This is how `cargo pgrx` learns the install script.
+extension_sql_file!("../../sql/topo_simplify.sql");
+
+#[pg_guard]
+#[allow(non_snake_case, reason = "PostgreSQL looks for this name")]
+extern "C-unwind" fn _PG_init() {
+    settings::register();
+}

@@ -1,0 +1,99 @@
+//! PostGIS's geometry type, reached through its own I/O functions.
+//!
+//! They are found by the type's OID, which needs neither liblwgeom nor a search path.
+
+use std::cell::UnsafeCell;
+
+use pgrx::pg_sys::{self, Datum, FmgrInfo, Oid};
+
+use super::call::{Call, Reply, Scratch};
+use crate::geometry::{Layer, RowId};
+use crate::memory::{self, Grow};
+use crate::wkb::{self, Rewrite};
+use crate::{Error, Result};
+
+/// The size of the largest value that PostgreSQL can hold.
+pub const MAX_DATUM: usize = (1 << 30) - 1;
+
+/// Converts between geometry values and layers. It lives in a [`Call::cache`].
+pub struct Postgis {
+    geometry: Oid,
+    send: UnsafeCell<FmgrInfo>,
+    receive: UnsafeCell<FmgrInfo>,
+    input: Oid,
+    scratch: Scratch,
+}
+
+impl Postgis {
+    /// For a function whose argument at `position` is a geometry.
+    pub fn new(call: &Call, position: usize) -> Self {
+        Self::for_type(call, call.type_of(position))
+    }
+
+    /// For a function that knows the OID of the geometry type.
+    pub fn for_type(call: &Call, geometry: Oid) -> Self {
+        let [mut send, mut receive, mut input, mut unused] = [Oid::INVALID; 4];
+        let memory = call.statement_memory();
+        // SAFETY: the type exists, and `memory` outlives the cache that holds the result.
+        unsafe {
+            pg_sys::getTypeBinaryOutputInfo(geometry, &mut send, &mut false);
+            pg_sys::getTypeBinaryInputInfo(geometry, &mut receive, &mut unused);
+            pg_sys::getTypeInputInfo(geometry, &mut input, &mut unused);
+            let [send, receive] = [send, receive].map(|function| {
+                let mut info = FmgrInfo::default();
+                pg_sys::fmgr_info_cxt(function, &mut info, memory);
+                UnsafeCell::new(info)
+            });
+            Self { geometry, send, receive, input, scratch: Scratch::new(memory) }
+        }
+    }
+
+    /// The OID of the geometry type.
+    pub fn geometry_type(&self) -> Oid {
+        self.geometry
+    }
+
+    /// Appends a geometry or a NULL to `layer`.
+    pub fn read(&self, layer: &mut Layer, geometry: Option<Datum>) -> Result<RowId> {
+        let Some(geometry) = geometry else { return wkb::read_null(layer) };
+        self.scratch.run(|| {
+            // SAFETY: the value is a geometry, whose send function returns a plain bytea.
+            let ewkb = unsafe {
+                pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send.get(), geometry))
+            };
+            wkb::read(layer, ewkb)
+        })
+    }
+
+    /// A row of `layer` as a geometry in the current memory context.
+    pub fn write(&self, layer: &Layer, row: RowId, rewrite: &dyn Rewrite) -> Reply {
+        let Some(mut encoded) = wkb::write(layer, row, rewrite)? else { return Ok(None) };
+        if !encoded.is_regular {
+            return self.parse_leniently(&encoded.ewkb).map(Some);
+        }
+        let len = fitting(encoded.ewkb.len())?;
+        encoded.ewkb.try_push(0)?;
+        let data = encoded.ewkb.as_mut_ptr().cast();
+        let mut buffer = pg_sys::StringInfoData { data, len, maxlen: len + 1, cursor: 0 };
+        // SAFETY: the buffer ends in a zero, as receive functions expect, and outlives the call.
+        Ok(Some(unsafe {
+            pg_sys::ReceiveFunctionCall(self.receive.get(), &mut buffer, self.geometry, -1)
+        }))
+    }
+
+    /// PostGIS stores shapes that its binary input refuses. Its text input takes them as hex.
+    fn parse_leniently(&self, ewkb: &[u8]) -> Result<Datum> {
+        fitting(2 * ewkb.len())?;
+        let digits = ewkb.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        let mut hex = memory::collect(digits.map(|digit| b"0123456789ABCDEF"[usize::from(digit)]))?;
+        hex.try_push(0)?;
+        // SAFETY: `hex` is a C string that outlives the call.
+        Ok(unsafe {
+            pg_sys::OidInputFunctionCall(self.input, hex.as_mut_ptr().cast(), self.geometry, -1)
+        })
+    }
+}
+
+fn fitting(len: usize) -> Result<i32> {
+    if len < MAX_DATUM { Ok(len as i32) } else { Err(Error::ResultTooLarge) }
+}

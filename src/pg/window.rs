@@ -1,0 +1,114 @@
+//! Window functions that read their whole partition at its first row.
+
+use std::ffi::{c_int, c_void};
+
+use pgrx::pg_sys::ffi::pg_guard_ffi_boundary as guarded;
+use pgrx::pg_sys::{self, Datum};
+
+use super::args::Args;
+use super::backend::Backend;
+use super::call::{Attached, Call, Scratch, attach};
+use crate::Result;
+use crate::geometry::RowId;
+use crate::host::Host;
+
+type WindowObject = *mut pg_sys::Node;
+const SEEK_HEAD: c_int = 1;
+
+// pgrx does not bind windowapi.h.
+unsafe extern "C-unwind" {
+    fn WinGetPartitionLocalMemory(window: WindowObject, size: usize) -> *mut c_void;
+    fn WinGetCurrentPosition(window: WindowObject) -> i64;
+    fn WinGetFuncArgInPartition(
+        window: WindowObject,
+        position: c_int,
+        row: c_int,
+        seek: c_int,
+        set_mark: bool,
+        is_null: *mut bool,
+        is_out: *mut bool,
+    ) -> Datum;
+}
+
+/// The rows of the current partition.
+pub struct Partition<'a> {
+    call: &'a Call,
+    window: WindowObject,
+}
+
+impl Partition<'_> {
+    /// Visits the arguments of every row. They are valid during the visit only.
+    pub fn each_row(&self, mut visit: impl FnMut(&Args) -> Result<()>) -> Result<()> {
+        let mut args = Args::default();
+        // SAFETY: a window function is called for a `WindowFunc`, and the current
+        // memory context outlives this call.
+        let (count, scratch) = unsafe {
+            args.find_invariants((*self.call.expression().cast::<pg_sys::WindowFunc>()).args);
+            ((*self.call.info()).nargs as usize, Scratch::new(pg_sys::CurrentMemoryContext))
+        };
+        // Each fetch copies the whole row, so what cannot vary is fetched once.
+        let is_fetched_once = |&position: &usize| position > 0 && args.is_invariant(position);
+        let (once, varying): (Vec<_>, Vec<_>) = (0..count).partition(is_fetched_once);
+        for position in once {
+            args.set(position, self.fetch(position, 0).flatten());
+        }
+        for row in 0.. {
+            Backend.poll()?;
+            let visited = scratch.run(|| {
+                for &position in &varying {
+                    args.set(position, self.fetch(position, row)?);
+                }
+                Some(visit(&args))
+            });
+            let Some(visited) = visited else { break };
+            visited?;
+        }
+        Ok(())
+    }
+
+    /// One argument of one row, or nothing past the last row.
+    fn fetch(&self, position: usize, row: c_int) -> Option<Option<Datum>> {
+        let (mut is_null, mut is_out) = (false, false);
+        let (window, position) = (self.window, position as c_int);
+        // SAFETY: the window object is live, the function has this argument, and
+        // the closure holds nothing that an error would have to drop.
+        let datum = unsafe {
+            guarded(|| {
+                WinGetFuncArgInPartition(
+                    window,
+                    position,
+                    row,
+                    SEEK_HEAD,
+                    false,
+                    &mut is_null,
+                    &mut is_out,
+                )
+            })
+        };
+        (!is_out).then_some((!is_null).then_some(datum))
+    }
+}
+
+/// The partition's state, which `prepare` makes at its first row, and the current row.
+pub fn partition_state<T: 'static>(
+    call: &Call,
+    prepare: impl FnOnce(&Partition) -> Result<T>,
+) -> Result<(&T, RowId)> {
+    // SAFETY: the call is in progress.
+    let window = unsafe { (*call.info()).context };
+    // SAFETY: the context is null or a node.
+    let is_window = unsafe { pgrx::is_a(window, pg_sys::NodeTag::T_WindowObjectData) };
+    assert!(is_window, "not called as a window function");
+    // SAFETY: the window object is live. Its local memory starts as zeros and is
+    // freed with the partition, by the context that also drops the state.
+    unsafe {
+        let size = size_of::<*mut Attached>();
+        let slot = guarded(|| WinGetPartitionLocalMemory(window, size)).cast::<*mut Attached>();
+        if (*slot).is_null() {
+            let state = prepare(&Partition { call, window })?;
+            *slot = attach(pg_sys::GetMemoryChunkContext(slot.cast()), state);
+        }
+        let state = (**slot).downcast_ref().expect("a function keeps one type of state");
+        Ok((state, RowId(guarded(|| WinGetCurrentPosition(window)) as u32)))
+    }
+}
