@@ -23,7 +23,8 @@ endif
 
 export PG_CONFIG CARGO_TARGET_DIR
 
-.PHONY: all install uninstall setup ready test test-engine test-sql lint demo psql clean
+.PHONY: all install uninstall setup ready test test-engine test-sql lint clean
+.PHONY: demo psql tiles test-tiles shards bench test-layers deb
 
 all:
 	$(PGRX) build --release $(FEATURES)
@@ -34,7 +35,7 @@ install: $(if $(shell command -v $(CARGO)),all)
 	install -d '$(LIBDIR)' '$(EXTDIR)'
 	install -m 755 $(LIBRARY) '$(LIBDIR)/topo_simplify.$(SUFFIX)'
 	install -m 644 topo_simplify.control $(wildcard sql/topo_simplify--*--*.sql) '$(EXTDIR)'
-	install -m 644 sql/topo_simplify.sql '$(EXTDIR)/topo_simplify--$(VERSION).sql'
+	cat sql/topo_simplify.sql $(wildcard sql/parts/*.sql) > '$(EXTDIR)/topo_simplify--$(VERSION).sql'
 
 uninstall:
 	rm -f '$(LIBDIR)/topo_simplify.$(SUFFIX)' '$(EXTDIR)'/topo_simplify.control '$(EXTDIR)'/topo_simplify--*.sql
@@ -53,6 +54,34 @@ test-engine: setup
 # TESTS names some of tests/sql/*.sql and tests/scenarios/*.sh; the default is all.
 test-sql: ready
 	scripts/with-server tests/run $(TESTS)
+
+lint: setup
+	$(CARGO) fmt --check
+	$(PGRX) clippy --all-targets $(FEATURES) -- -D warnings
+	scripts/lint-python
+
+demo: ready
+	@scripts/with-server examples/demo/run
+
+psql: ready
+	@scripts/with-server examples/demo/run --psql
+
+tiles: ready
+	@scripts/with-server examples/tiles/run
+
+test-tiles: ready
+	scripts/with-server examples/tiles/run --test
+
+shards: ready
+	@scripts/with-server examples/shards/run
+
+# ARGS=--quick gives a short run, and ARGS=--help lists the rest.
+bench: ready
+	@scripts/with-server benches/run $(ARGS)
+
+# The guarantees on the full real layers, which it downloads.
+test-layers: ready
+	scripts/with-server tests/layers/run $(ARGS)
 
 clean:
 	$(CARGO) clean

@@ -3,6 +3,7 @@
 //! Data moves down these modules and back up once, and imports point down only.
 //! Only `pg` knows PostgreSQL; the rest sees it as a [`host::Host`].
 
+pub mod audit;
 pub mod error;
 pub mod geometry;
 pub mod host;
@@ -10,6 +11,7 @@ pub mod memory;
 pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
+pub mod select;
 pub mod wkb;
 
 pub use error::{Error, Result};

@@ -1,1 +1,4 @@
 //! The C functions that the install script declares, one file per family.
+
+mod audit;
+mod select;

@@ -1,0 +1,3 @@
+//! Times selection by Hausdorff distance.
+
+fn main() {}

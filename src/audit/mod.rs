@@ -1,0 +1,1 @@
+//! The guarantees, checked independently of the simplifier.

@@ -1,0 +1,1 @@
+//! `ST_SelectHausdorffWin` and `ST_RemotenessWin`.

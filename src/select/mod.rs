@@ -1,0 +1,1 @@
+//! Selection of features by Hausdorff distance.
