@@ -38,3 +38,11 @@ BEGIN
     END;
     RAISE 'failed: no error from %', statement;
 END $$;
+
+-- A measured figure against its limit. tests/run shows it even when it passes.
+CREATE FUNCTION test.at_most(actual numeric, highest numeric, what text) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM test.ok(actual <= highest, format('%s: %s is more than %s', what, actual, highest));
+    RAISE INFO '%: % (at most %)', what, round(actual, least(scale(actual), 3)), highest;
+END $$;
