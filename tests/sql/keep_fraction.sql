@@ -1,0 +1,21 @@
+-- keep_fraction: a share of the vertices in place of a distance.
+
+\ir ../../examples/demo/sample.sql
+CALL test.use('counties', 'towns');
+
+SELECT test.simplify('Infinity', method, jsonb_build_object('keep_fraction', share)),
+    test.ok(test.share_kept() BETWEEN share - 0.005 AND share, format('%s of %s by %s', test.share_kept(), share, method))
+FROM test.methods, unnest('{0.3,0.6}'::numeric[]) AS share;
+
+SELECT test.check(0.05, 'dp', '{"keep_fraction": 0.2}');
+SELECT test.equal(test.simplify(0.0001, 'dp', '{"keep_fraction": 0.2}'), test.simplify(0.0001),
+    'the tolerance is not exceeded to reach the share');
+SELECT test.equal(test.check('Infinity', 'dp', '{"keep_fraction": 0.001}'), test.simplify('Infinity'),
+    'the guarantees win over the share');
+
+-- Only a client sees notices.
+\set said `psql -Xc "SELECT test.simplify('Infinity', 'dp', '{\"keep_fraction\": 0.001}')" 2>&1 >/dev/null`
+SELECT test.ok(:'said' LIKE 'NOTICE:%keep_fraction%' AND regexp_count(:'said', 'NOTICE') = 1,
+    'one notice says that the share is out of reach: ' || :'said');
+\set said `psql -Xc "SELECT test.simplify('Infinity', 'dp', '{\"keep_fraction\": 0.5}')" 2>&1 >/dev/null`
+SELECT test.equal(:'said'::text, '', 'no notice when it is reached');
