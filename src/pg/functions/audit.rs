@@ -1,1 +1,75 @@
 //! `ST_SimplifyAudit`.
+
+use std::ffi::CString;
+
+use pgrx::pg_sys::{self, Datum};
+
+use crate::audit::{Report, audit};
+use crate::geometry::Layer;
+use crate::memory::Grow;
+use crate::options::check_tolerance;
+use crate::pg::aggregate;
+use crate::pg::backend::Backend;
+use crate::pg::call::{Call, Reply, export};
+use crate::pg::context::{ContextCache, ContextColumn};
+use crate::pg::postgis::Postgis;
+
+const ORIGINAL: usize = 0;
+const SIMPLIFIED: usize = 1;
+const TOLERANCE: usize = 2;
+const CONTEXT: usize = 3;
+
+export! {
+    topo_simplify_audit_add => add,
+    topo_simplify_audit_finish => finish,
+}
+
+/// The rows of one group so far.
+struct Rows {
+    original: Layer,
+    simplified: Layer,
+    tolerances: Vec<f64>,
+    context: ContextColumn,
+}
+
+fn add(call: &Call) -> Reply {
+    // The state comes before the aggregate's arguments.
+    let (postgis, contexts) =
+        call.cache(|| (Postgis::new(call, 1 + ORIGINAL), ContextCache::default()));
+    let empty = || Rows {
+        original: Layer::new("row"),
+        simplified: Layer::new("simplified row"),
+        tolerances: Vec::new(),
+        context: ContextColumn::default(),
+    };
+    aggregate::transition(call, empty, |rows, args| {
+        let tolerance = args.float(TOLERANCE).map(check_tolerance).transpose()?;
+        let original = tolerance.and(args.datum(ORIGINAL));
+        postgis.read(&mut rows.original, original)?;
+        postgis.read(&mut rows.simplified, original.and(args.datum(SIMPLIFIED)))?;
+        rows.tolerances.try_push(tolerance.unwrap_or(0.0))?;
+        rows.context.add(postgis, contexts, args, CONTEXT)
+    })
+}
+
+fn finish(call: &Call) -> Reply {
+    let json = match aggregate::state::<Rows>(call) {
+        None => Report::default().to_json(0),
+        Some(Rows { original, simplified, tolerances, context }) => {
+            let context = Vec::from_iter(context.parts().into_iter().map(|part| part.layer()));
+            let report = audit(original, simplified, tolerances, &context, &Backend)?;
+            report.to_json(original.srid.unwrap_or(0))
+        }
+    };
+    Ok(Some(jsonb(&json)))
+}
+
+fn jsonb(value: &serde_json::Value) -> Datum {
+    let text = CString::new(value.to_string()).expect("JSON has no zero byte");
+    let (mut input, mut parameter) = (pg_sys::Oid::INVALID, pg_sys::Oid::INVALID);
+    // SAFETY: jsonb is built in, and its input function only reads the text.
+    unsafe {
+        pg_sys::getTypeInputInfo(pg_sys::JSONBOID, &mut input, &mut parameter);
+        pg_sys::OidInputFunctionCall(input, text.as_ptr().cast_mut(), parameter, -1)
+    }
+}

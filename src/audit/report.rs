@@ -1,0 +1,136 @@
+//! What an audit found.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::geometry::{Coord, RowId};
+
+/// How many faults of each kind a report describes.
+const EXAMPLES: usize = 3;
+
+/// A way to break a guarantee. The first five count rows, the others pairs of features.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    /// The vertices are not the original's, in order, with their Z and M.
+    VerticesChanged,
+    /// A dropped vertex is farther than the tolerance from what replaces it.
+    BeyondTolerance,
+    /// The type, SRID, parts, rings or ring direction changed, or a path collapsed.
+    ShapeChanged,
+    /// A valid geometry became invalid.
+    MadeInvalid,
+    /// A simple geometry no longer is.
+    MadeNonSimple,
+    /// Two features that are valid before and after have another DE-9IM matrix.
+    RelationChanged,
+    /// A gap, overlap, touch or crossing came, went or moved.
+    ContactChanged,
+    /// A context vertex lies between a stretch and the segment that replaces it.
+    SideChanged,
+}
+
+impl Kind {
+    /// All kinds, in the order of the guarantees.
+    pub const ALL: [Self; 8] = [
+        Self::VerticesChanged,
+        Self::BeyondTolerance,
+        Self::ShapeChanged,
+        Self::MadeInvalid,
+        Self::MadeNonSimple,
+        Self::RelationChanged,
+        Self::ContactChanged,
+        Self::SideChanged,
+    ];
+}
+
+/// One broken guarantee.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fault {
+    /// Which guarantee.
+    pub kind: Kind,
+    /// The row that breaks it.
+    pub row: RowId,
+    /// The other row of a pair, unless that is context.
+    pub other_row: Option<RowId>,
+    /// A point at or near the fault, unless the geometries are empty.
+    pub location: Option<Coord>,
+    /// What happened, in words.
+    pub detail: String,
+}
+
+/// The outcome of an audit.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Report {
+    /// The number of rows that took part.
+    pub rows: usize,
+    /// The number of their original vertices.
+    pub vertices_before: usize,
+    /// The number of their simplified vertices.
+    pub vertices_after: usize,
+    /// The greatest distance from an original vertex to what replaces it.
+    pub max_deviation: f64,
+    /// The first few faults of each kind.
+    pub faults: Vec<Fault>,
+    counts: [u64; Kind::ALL.len()],
+}
+
+impl Report {
+    /// Does every guarantee hold?
+    pub fn is_ok(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// The number of faults of a kind.
+    pub fn count(&self, kind: Kind) -> u64 {
+        self.counts[kind as usize]
+    }
+
+    /// The report as `ST_SimplifyAudit` gives it: rows count from 1, and locations are EWKT.
+    pub fn to_json(&self, srid: i32) -> Value {
+        let counts = BTreeMap::from(Kind::ALL.map(|kind| (kind, self.count(kind))));
+        let faults = self.faults.iter().map(|fault| {
+            json!({
+                "kind": fault.kind,
+                "row": fault.row.index() + 1,
+                "other_row": fault.other_row.map(|row| row.index() + 1),
+                "location": fault.location.map(|at| format!("SRID={srid};POINT({} {})", at.x, at.y)),
+                "detail": fault.detail,
+            })
+        });
+        json!({
+            "ok": self.is_ok(),
+            "rows": self.rows,
+            "vertices_before": self.vertices_before,
+            "vertices_after": self.vertices_after,
+            "max_deviation": self.max_deviation,
+            "counts": counts,
+            "faults": Vec::from_iter(faults),
+        })
+    }
+
+    pub(super) fn add(&mut self, fault: Fault) {
+        self.counts[fault.kind as usize] += 1;
+        self.describe(fault);
+    }
+
+    /// Adds a report on later rows.
+    pub(super) fn merged(mut self, later: Self) -> Self {
+        self.rows += later.rows;
+        self.vertices_before += later.vertices_before;
+        self.vertices_after += later.vertices_after;
+        self.max_deviation = self.max_deviation.max(later.max_deviation);
+        self.counts = Kind::ALL.map(|kind| self.count(kind) + later.count(kind));
+        later.faults.into_iter().for_each(|fault| self.describe(fault));
+        self
+    }
+
+    fn describe(&mut self, fault: Fault) {
+        if self.faults.iter().filter(|known| known.kind == fault.kind).count() < EXAMPLES {
+            let place = self.faults.partition_point(|known| known.kind <= fault.kind);
+            self.faults.insert(place, fault);
+        }
+    }
+}

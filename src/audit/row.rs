@@ -1,0 +1,171 @@
+//! What one row can break on its own: guarantees 1, 2 and 4.
+
+use super::feature::{Change, Feature};
+use super::matching::{Deviation, Match};
+use super::outline::Outline;
+use super::report::{Fault, Kind, Report};
+use super::sides::Surroundings;
+use crate::Result;
+use crate::geometry::{Bounds, Coord, Layer, Path, RowId};
+use crate::host::Host;
+use crate::memory::Grow;
+
+/// One row, before and after.
+pub struct Row<'a> {
+    id: RowId,
+    original: &'a Layer,
+    simplified: &'a Layer,
+    before: Box<[Feature]>,
+    after: Box<[Feature]>,
+}
+
+impl<'a> Row<'a> {
+    pub fn new(
+        original: &'a Layer,
+        simplified: &'a Layer,
+        id: RowId,
+        host: &dyn Host,
+    ) -> Result<Self> {
+        let before = Feature::all_of(original, id, host)?;
+        let after = Feature::all_of(simplified, id, host)?;
+        Ok(Self { id, original, simplified, before, after })
+    }
+
+    /// Its features, unless some went and the rest cannot be told apart.
+    pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
+        let features = self.before.iter().zip(&self.after);
+        features
+            .filter(|_| self.before.len() == self.after.len())
+            .map(|(before, after)| Change::new(Some(self.id), before, after))
+    }
+
+    pub fn check(
+        &self,
+        tolerances: &[f64],
+        context: &Surroundings,
+        host: &dyn Host,
+    ) -> Result<Report> {
+        let mut report = Report::default();
+        report.rows = 1;
+        report.vertices_before = self.original.vertices_of(self.id).len();
+        report.vertices_after = self.simplified.vertices_of(self.id).len();
+        let structure = self.changed_structure();
+        if let Some(detail) = structure {
+            let start = self.original.coords()[self.original.vertices_of(self.id)].first();
+            report.add(self.fault(Kind::ShapeChanged, start.copied(), detail));
+        } else if let Some((at, detail)) = self.find_deformed_path() {
+            report.add(self.fault(Kind::ShapeChanged, Some(at), detail));
+        }
+        self.check_validity(&mut report);
+
+        let matches = if structure.is_none() { self.matches(&mut report, host)? } else { None };
+        let worst = match &matches {
+            Some(all) => all.iter().map(|m| m.deviation).fold(Deviation::default(), Deviation::max),
+            None => self.farthest_vertex(host)?,
+        };
+        report.max_deviation = worst.distance;
+        if worst.distance > tolerances[self.id.index()] + self.rounding() {
+            let detail = format!("a vertex is {} away", worst.distance);
+            report.add(self.fault(Kind::BeyondTolerance, Some(worst.vertex), &detail));
+        }
+        for vertex in context.swept_by(matches.iter().flatten().flat_map(Match::stretches), host)? {
+            let detail = "a context vertex lies between a stretch and its shortcut";
+            report.add(self.fault(Kind::SideChanged, Some(vertex), detail));
+        }
+        Ok(report)
+    }
+
+    fn fault(&self, kind: Kind, location: Option<Coord>, detail: &str) -> Fault {
+        Fault { kind, row: self.id, other_row: None, location, detail: detail.into() }
+    }
+
+    fn paths(&self) -> impl Iterator<Item = (&Path, &Path)> {
+        self.original.paths_of(self.id).iter().zip(self.simplified.paths_of(self.id))
+    }
+
+    /// Why the paths before and after do not correspond.
+    fn changed_structure(&self) -> Option<&'static str> {
+        let (old, new) = (self.original.row(self.id), self.simplified.row(self.id));
+        if new.is_null() {
+            Some("the result is NULL")
+        } else if old.srid != new.srid {
+            Some("the SRID changed")
+        } else if (old.has_z, old.has_m) != (new.has_z, new.has_m) {
+            Some("Z or M came or went")
+        } else if self.original.members_of(self.id) != self.simplified.members_of(self.id)
+            || self.paths().any(|(old, new)| old.vertices().is_empty() != new.vertices().is_empty())
+        {
+            Some("the type, or the number of parts or rings, changed")
+        } else {
+            None
+        }
+    }
+
+    /// A path that collapsed, or a ring that turned over. Only simple rings have a direction.
+    fn find_deformed_path(&self) -> Option<(Coord, &'static str)> {
+        let collapsed = self
+            .paths()
+            .find(|(old, new)| self.original.is_proper(old) && !self.simplified.is_proper(new));
+        if let Some((old, _)) = collapsed {
+            return Some((self.original.points(old)[0], "a line or ring collapsed"));
+        }
+        self.before.iter().zip(&self.after).find_map(|(before, after)| {
+            let are_simple = before.tangle.is_none() && after.tangle.is_none();
+            let mut rings = before.outline.parts.iter().zip(&after.outline.parts);
+            let (ring, _) = rings.find(|(a, b)| are_simple && a.is_reversed != b.is_reversed)?;
+            Some((before.outline.points_of(ring)[0], "a ring runs the other way"))
+        })
+    }
+
+    fn check_validity(&self, report: &mut Report) {
+        let mut check = |kind, detail, fault_of: fn(&Feature) -> Option<Coord>| {
+            if self.before.iter().all(|feature| fault_of(feature).is_none())
+                && let Some(at) = self.after.iter().find_map(fault_of)
+            {
+                report.add(self.fault(kind, Some(at), detail));
+            }
+        };
+        check(Kind::MadeInvalid, "the result is not valid", |feature| feature.flaw);
+        check(Kind::MadeNonSimple, "the result is not simple", |feature| feature.tangle);
+    }
+
+    /// A match for each path, or nothing after reporting a path that has none.
+    fn matches(&self, report: &mut Report, host: &dyn Host) -> Result<Option<Vec<Match>>> {
+        let mut matches = Vec::new();
+        for (old, new) in self.paths() {
+            host.poll()?;
+            let Some(found) = Match::find((self.original, old), (self.simplified, new), host)?
+            else {
+                let detail = "the path that starts here has new, moved or reordered vertices, \
+                              or lost an end";
+                let start = self.simplified.points(new).first().copied();
+                report.add(self.fault(Kind::VerticesChanged, start, detail));
+                return Ok(None);
+            };
+            matches.try_push(found)?;
+        }
+        Ok(Some(matches))
+    }
+
+    /// With no match, any part of the result may be what replaces a vertex.
+    fn farthest_vertex(&self, host: &dyn Host) -> Result<Deviation> {
+        let paths = self.simplified.paths_of(self.id).iter();
+        let result =
+            Outline::new(paths.map(|path| (path.kind, self.simplified.points(path))), host)?;
+        let mut worst = Deviation::default();
+        let Some(&start) = result.points.first() else { return Ok(worst) };
+        let mut nearest = [start; 2];
+        for &vertex in &self.original.coords()[self.original.vertices_of(self.id)] {
+            host.poll()?;
+            let distance = result.distance(vertex, worst.distance, &mut nearest);
+            worst = worst.max(Deviation { distance, vertex });
+        }
+        Ok(worst)
+    }
+
+    /// By how much two sound ways to compute a distance in this row may differ.
+    fn rounding(&self) -> f64 {
+        let Bounds { min, max } = self.original.bounds_of(self.id);
+        (8.0 * f64::EPSILON * ((max.x - min.x) + (max.y - min.y))).max(0.0)
+    }
+}
