@@ -1,0 +1,137 @@
+//! The features selected so far, indexed for distances to them.
+
+use super::diameter;
+use super::figure::Figure;
+use super::pyramid::{Pyramid, arrange, collect_polled};
+use super::space::{Cuboid, Edge, Vector};
+use crate::host::Host;
+use crate::{Result, memory};
+
+/// A point, and the edge of the proxy that is nearest to it.
+#[derive(Clone, Copy)]
+pub struct Probe {
+    pub point: Vector,
+    pub edge: Edge,
+    /// The distance to the edge, which is that to the proxy unless a polygon holds the point.
+    pub distance: f64,
+}
+
+/// What is known about the distance of a cell's farthest point from the proxy's edges.
+pub struct Estimate {
+    /// It is at most this.
+    pub limit: f64,
+    /// It is at least that of this point.
+    pub witness: Probe,
+}
+
+impl Estimate {
+    /// Takes a better witness.
+    pub fn admit(&mut self, probe: Probe) {
+        if probe.distance > self.witness.distance {
+            self.witness = probe;
+        }
+    }
+}
+
+/// A growing part of a figure.
+pub struct Proxy<'a> {
+    pub figure: &'a Figure,
+    pub host: &'a dyn Host,
+    blocks: Index,
+    polygons: Index,
+}
+
+impl<'a> Proxy<'a> {
+    /// A proxy with no feature yet.
+    pub fn new(figure: &'a Figure, host: &'a dyn Host) -> Result<Self> {
+        let blocks = Index::new(figure.outline.leaves().iter(), host)?;
+        let polygons = Index::new(figure.parts.iter().map(|part| &part.hull), host)?;
+        Ok(Self { figure, host, blocks, polygons })
+    }
+
+    /// The features that hold the ends of the figure's diameter; one is enough if it holds both.
+    pub fn extremes(&self) -> Result<Vec<usize>> {
+        let (figure, items) = (self.figure, &self.blocks.items);
+        let group = |leaf: usize| figure.blocks[items[leaf] as usize].vertices();
+        let position = |vertex: usize| figure.vertices[vertex];
+        let ends = diameter::ends(figure.surface, items.len(), group, position, self.host)?;
+        let owners = ends.map(|end| figure.owner(end));
+        let holds_both = |&feature: &usize| {
+            ends.iter()
+                .all(|&end| figure.vertices_of(figure.parts_of(feature)).contains(&position(end)))
+        };
+        Ok(owners.into_iter().find(holds_both).map_or(owners.into(), |feature| vec![feature]))
+    }
+
+    pub fn add(&mut self, feature: usize) -> Result<()> {
+        for index in self.figure.parts_of(feature) {
+            let part = &self.figure.parts[index];
+            if part.is_polygon {
+                self.polygons.show(index, part.hull);
+            }
+            for block in part.blocks.clone() {
+                self.host.poll()?;
+                self.blocks.show(block, self.figure.outline.leaves()[block]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the edge nearest to `point`. The proxy must not be empty.
+    pub fn probe(&self, point: Vector) -> Result<Probe> {
+        let Index { items, boxes, .. } = &self.blocks;
+        let (mut least, mut nearest) = (f64::INFINITY, [point; 2]);
+        let cost = |bounds: &Cuboid| bounds.gap(&Cuboid::at(point)).square();
+        boxes.search(least, cost, |leaf| {
+            for edge in self.figure.edges(items[leaf] as usize) {
+                let square = self.figure.surface.square_to(point, edge);
+                if square < least {
+                    (least, nearest) = (square, edge);
+                }
+            }
+            self.host.poll().map(|()| least)
+        })?;
+        Ok(Probe { point, edge: nearest, distance: least.sqrt() })
+    }
+
+    /// A selected polygon that has `point` inside.
+    pub fn holder(&self, point: Vector) -> Result<Option<usize>> {
+        let Index { items, boxes, .. } = &self.polygons;
+        boxes.find(
+            0..items.len(),
+            |bounds| bounds.meets(&Cuboid::at(point)),
+            |leaf| {
+                let polygon = items[leaf] as usize;
+                self.host.poll()?;
+                Ok(self.figure.holds(polygon, point, self.host)?.then_some(polygon))
+            },
+        )
+    }
+}
+
+/// A tree with a leaf ready for every item. Its box stays empty until the item is shown.
+struct Index {
+    /// The item of each leaf.
+    items: Vec<u32>,
+    /// The leaf of each item.
+    leaves: Vec<u32>,
+    boxes: Pyramid<Cuboid>,
+}
+
+impl Index {
+    fn new<'a>(boxes: impl Iterator<Item = &'a Cuboid>, host: &dyn Host) -> Result<Self> {
+        let mut places = collect_polled(boxes.map(Cuboid::center).zip(0u32..), host)?;
+        arrange(&mut places, 1, host)?;
+        let items = memory::collect(places.into_iter().map(|(_, item)| item))?;
+        let mut leaves = memory::filled(items.len(), 0)?;
+        for (&item, leaf) in items.iter().zip(0..) {
+            leaves[item as usize] = leaf;
+        }
+        let boxes = Pyramid::new(items.iter().map(|_| Cuboid::EMPTY), host)?;
+        Ok(Self { items, leaves, boxes })
+    }
+
+    fn show(&mut self, item: usize, bounds: Cuboid) {
+        self.boxes.set(self.leaves[item] as usize, bounds);
+    }
+}
