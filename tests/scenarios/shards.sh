@@ -1,8 +1,7 @@
 # The shards example does its work on the shards, and gives one server's result.
 
 . scripts/server.sh
-sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
-expect() { [ "$1" = "$2" ] || { printf 'failed: %s\nactual: %s\nexpected: %s\n' "$3" "$1" "$2"; exit 1; }; }
+. tests/support.sh
 
 output=$(examples/shards/run)
 rows=$(sql -c 'SELECT count(*) FROM counties')
@@ -11,15 +10,14 @@ expect "$(grep -c 'Async Foreign Scan' <<<"$output")" 2 'both shards are asked a
 expect "$(sql -d coordinator -c "SELECT count(*) FROM pg_extension WHERE extname = 'topo_simplify'")" 0 \
     'the coordinator cannot simplify'
 
+calls="FROM pg_stat_user_functions WHERE funcname = 'st_simplifywithneighbors'"
 for shard in west east; do
-    on_shard() { sql -h "$SANDBOX/$shard" -d postgres -c "$1"; }
-    expect "$(on_shard "SELECT count(*) < $rows AND bool_or(is_halo) FROM layer")" t "$shard has a part and a halo"
+    at=(-h "$SANDBOX/$shard" -d postgres)
+    expect "$(sql "${at[@]}" -c "SELECT count(*) < $rows AND bool_or(is_halo) FROM layer")" t \
+        "$shard has a part and a halo"
     # A backend hands in its counts as it exits.
-    for _ in $(seq 200); do
-        calls=$(on_shard "SELECT calls FROM pg_stat_user_functions WHERE funcname = 'st_simplifywithneighbors'")
-        [ -z "$calls" ] || break
-        sleep 0.05
-    done
-    expect "$calls" "$(on_shard 'SELECT count(*) FROM layer WHERE NOT is_halo')" "$shard simplified its own rows"
+    await "SELECT true $calls" "${at[@]}"
+    expect "$(sql "${at[@]}" -c "SELECT calls $calls")" \
+        "$(sql "${at[@]}" -c 'SELECT count(*) FROM layer WHERE NOT is_halo')" "$shard simplified its own rows"
     stop_server "$shard"
 done

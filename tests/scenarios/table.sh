@@ -1,15 +1,6 @@
 # ST_SimplifyTable's messages, and its commits under a cancel, a kill and company.
 
-sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
-expect() { [ "$1" = "$2" ] || { printf 'failed: %s\nactual: %s\nexpected: %s\n' "$3" "$1" "$2"; exit 1; }; }
-await() {
-    for _ in $(seq 600); do
-        [ "$(sql -c "$1")" != t ] || return 0
-        sleep 0.05
-    done
-    echo "failed: never saw $1"
-    exit 1
-}
+. tests/support.sh
 work=$(mktemp -d "$SANDBOX/table.XXXXXX")
 
 sql -f examples/demo/sample.sql

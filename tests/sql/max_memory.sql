@@ -1,0 +1,40 @@
+-- topo_simplify.max_memory bounds every call.
+
+CREATE TABLE small AS SELECT * FROM test.waves(3, 60);
+CREATE TABLE large AS SELECT * FROM test.waves(1, 100000);
+CREATE TABLE expected AS SELECT *, test.answers(item, 'small') AS answers FROM test.calls;
+SELECT test.equal(current_setting('topo_simplify.max_memory'), '8GB', 'the default');
+
+SET topo_simplify.max_memory = '1MB';
+SELECT test.fails(format('SELECT %s FROM large', item), '54000', '%max_memory%ST_SimplifyTable%'),
+    test.equal(test.answers(item, 'small'), answers, call || ' after a refusal')
+FROM expected;
+SELECT test.fails(format('SELECT %s FROM (SELECT id, small.geom, tolerance, (SELECT geom FROM large) AS context
+                                          FROM small) AS layer', item), '54000', '%max_memory%')
+FROM test.calls WHERE call LIKE '%context%';
+SELECT test.fails(format('SELECT %s FROM small, generate_series(1, 2000)', item), '54000', '%max_memory%')
+FROM test.calls WHERE kind <> 'scalar';
+
+-- A rising limit stops a call in each of its phases. Once it passes, the answer is the usual one.
+CREATE FUNCTION squeeze(item text) RETURNS void LANGUAGE plpgsql SET topo_simplify.max_memory = '8GB' AS $$
+DECLARE
+    expected text[] := test.answers(item, 'medium');
+    kilobytes integer := 64;
+BEGIN
+    LOOP
+        PERFORM set_config('topo_simplify.max_memory', kilobytes::text, true);
+        BEGIN
+            PERFORM test.equal(test.answers(item, 'medium'), expected, format('%s within %s kB', item, kilobytes));
+            EXIT;
+        EXCEPTION WHEN program_limit_exceeded THEN
+            kilobytes := kilobytes * 1.2;
+        END;
+    END LOOP;
+    PERFORM test.ok(kilobytes > 64, item || ' was refused at first');
+END $$;
+
+CREATE TABLE medium AS SELECT * FROM test.waves(4, 3000);
+SELECT squeeze(item) FROM test.calls;
+SET topo_simplify.threads = 2;
+SELECT squeeze(replace(item, 'context)', format('context, %L)', method)))
+FROM test.calls, test.methods WHERE name = 'st_simplifysubdivisionwin';

@@ -1,0 +1,23 @@
+# Assertions for the scenario scripts.
+
+sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
+
+# expect ACTUAL EXPECTED WHAT
+expect() {
+    [ "$1" != "$2" ] || return 0
+    printf 'failed: %s\nactual: %s\nexpected: %s\n' "$3" "$1" "$2"
+    exit 1
+}
+
+# await QUERY [PSQL_ARGUMENT...]: waits until the query is true.
+await() {
+    for _ in $(seq 600); do
+        [ "$(sql -c "$@")" != t ] || return 0
+        sleep 0.05
+    done
+    echo "failed: never saw $1"
+    exit 1
+}
+
+# sized SHORT LONG: the first for `make test`, the second for `make test-stress`.
+sized() { if [ -z "${STRESS:-}" ]; then echo "$1"; else echo "$2"; fi; }
