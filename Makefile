@@ -24,7 +24,7 @@ endif
 export PG_CONFIG CARGO_TARGET_DIR
 
 .PHONY: all install uninstall setup ready test test-engine test-sql lint clean
-.PHONY: demo psql tiles test-tiles shards bench test-layers deb
+.PHONY: demo psql tiles test-tiles shards bench test-layers test-stress test-install deb
 
 all:
 	$(PGRX) build --release $(FEATURES)
@@ -82,6 +82,20 @@ bench: ready
 # The guarantees on the full real layers, which it downloads.
 test-layers: ready
 	scripts/with-server tests/layers/run $(ARGS)
+
+# The long forms of the tests of safety.
+test-stress: ready
+	STRESS=1 scripts/with-server tests/run tests/stress/*.sql \
+		$(addprefix tests/scenarios/,address_space.sh leaks.sh pgbench.sh)
+
+# WAYS names some of deb, clone, pgrx_install and pgrx_package; the last two need cargo-pgrx.
+test-install: ready
+	@scripts/setup dpkg-dev
+	scripts/with-server tests/install/run $(WAYS)
+
+deb: ready
+	@scripts/setup dpkg-dev
+	@scripts/deb
 
 clean:
 	$(CARGO) clean
