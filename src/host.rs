@@ -1,6 +1,8 @@
 //! What the engine needs from the program that runs it.
 
+use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
@@ -126,4 +128,48 @@ fn on_threads<T: Send>(
         }
         all
     })
+}
+
+/// Lets the threads work on parts of some data, one each at a time.
+pub fn each_part<P: Send>(
+    host: &dyn Host,
+    parts: impl Iterator<Item = P>,
+    work: impl Fn(P, &dyn Host) -> Result<()> + Sync,
+) -> Result<()> {
+    if host.threads() == 1 {
+        return parts.into_iter().try_for_each(|part| host.poll().and_then(|()| work(part, host)));
+    }
+    let parts = memory::collect(parts.map(|part| Mutex::new(Some(part))))?;
+    let take = |at: usize| parts[at].lock().ok().and_then(|mut part| part.take());
+    in_batches(host, parts.len(), 1, |batch, host| {
+        take(batch.start).map_or(Ok(()), |part| work(part, host))
+    })
+    .map(drop)
+}
+
+/// Changes every item of a slice, given its place.
+pub fn update<T: Send>(
+    host: &dyn Host,
+    items: &mut [T],
+    change: impl Fn(usize, &mut T) + Sync,
+) -> Result<()> {
+    const PART: usize = 1 << 14;
+    each_part(host, items.chunks_mut(PART).enumerate(), |(part, items), _| {
+        items.iter_mut().zip(part * PART..).for_each(|(item, at)| change(at, item));
+        Ok(())
+    })
+}
+
+/// An unstable sort that can be interrupted: it halves the items until they are few.
+pub fn sort_by<T: Send>(
+    host: &dyn Host,
+    items: &mut [T],
+    order: impl Fn(&T, &T) -> Ordering + Copy + Sync,
+) -> Result<()> {
+    if items.len() <= 1 << 17 {
+        items.sort_unstable_by(order);
+        return Ok(());
+    }
+    let (lower, _, upper) = items.select_nth_unstable_by(items.len() / 2, order);
+    each_part(host, [lower, upper].into_iter(), |half, host| sort_by(host, half, order))
 }

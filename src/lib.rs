@@ -12,6 +12,8 @@ pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
 pub mod select;
+pub mod simplify;
+pub mod topology;
 pub mod wkb;
 
 pub use error::{Error, Result};

@@ -48,10 +48,15 @@ impl Options {
     /// Reads a JSON object that may hold the `allowed` keys. `user` names what
     /// the options are for, in the error about any other key.
     pub fn parse(json: &str, user: &str, allowed: &[&str]) -> Result<Self> {
+        Self::default().with(json, user, allowed)
+    }
+
+    /// Like [`Options::parse`], with these options as the defaults.
+    pub fn with(self, json: &str, user: &str, allowed: &[&str]) -> Result<Self> {
         let object: Map<String, Value> = serde_json::from_str(json).map_err(|_| {
             Error::InvalidArgument(format!("options must be a JSON object, not {}", brief(json)))
         })?;
-        let mut options = Self::default();
+        let mut options = self;
         let mut seen = Vec::new();
         for (written, value) in &object {
             let key = normalized(written);

@@ -83,4 +83,18 @@ impl Bits {
     pub fn within(&self, start: usize, end: usize) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(self.first_in(start, end), move |at| self.first_in(at + 1, end))
     }
+
+    /// The number of members in `start..end`.
+    pub fn count(&self, start: usize, end: usize) -> usize {
+        let windows = (start..end).step_by(32).map(|at| self.window(at, (end - at).min(32)));
+        windows.map(|window| window.count_ones() as usize).sum()
+    }
+
+    /// The pairs of successive members in `first..=last` that have other indexes between them.
+    #[inline]
+    pub fn gaps(&self, first: usize, last: usize) -> impl Iterator<Item = [usize; 2]> + '_ {
+        let mut members = self.within(first, last + 1);
+        let mut before = members.next().unwrap_or(last);
+        members.map(move |at| [std::mem::replace(&mut before, at), at]).filter(|&[a, b]| b > a + 1)
+    }
 }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::{Bounds, BoxTree, Coord, FANOUT};
 use crate::Result;
-use crate::memory::{self, Grow};
+use crate::host::Host;
+use crate::memory::Grow;
 
 /// Up to [`FANOUT`] consecutive segments of one polyline, or a lone point.
 #[derive(Debug, Clone, Copy)]
@@ -52,11 +53,13 @@ pub struct Blocks {
 
 impl Blocks {
     /// Indexes polylines, given as ranges of `points`.
-    pub fn new(points: &[Coord], polylines: impl Iterator<Item = Range<usize>>) -> Result<Self> {
+    pub fn new(
+        points: &[Coord],
+        polylines: impl Iterator<Item = Range<usize>>,
+        host: &dyn Host,
+    ) -> Result<Self> {
         let list = Block::cut(polylines)?;
-        let boxes =
-            memory::collect(list.iter().map(|block| Bounds::of(&points[block.vertices()])))?;
-        let tree = BoxTree::new(list.len(), |block| boxes[block])?;
+        let tree = BoxTree::build(list.len(), |at| Bounds::of(&points[list[at].vertices()]), host)?;
         Ok(Self { list, tree })
     }
 

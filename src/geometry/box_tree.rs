@@ -10,6 +10,7 @@ use multiversion::multiversion;
 use super::bounds::{greatest, least};
 use super::{Bounds, Coord};
 use crate::Result;
+use crate::host::{self, Host, Standalone};
 use crate::memory::{self, Grow};
 
 /// The number of children of a node, and of boxes that are tested at once.
@@ -27,7 +28,8 @@ pub struct Boxes {
 }
 
 impl Boxes {
-    const EMPTY: Self = Self {
+    /// Eight boxes that meet nothing.
+    pub const EMPTY: Self = Self {
         min_x: [f64::INFINITY; FANOUT],
         min_y: [f64::INFINITY; FANOUT],
         max_x: [f64::NEG_INFINITY; FANOUT],
@@ -55,15 +57,23 @@ impl Boxes {
         }
     }
 
+    /// Replaces one of the boxes.
     #[inline(always)]
-    fn set(&mut self, lane: usize, Bounds { min, max }: Bounds) {
+    pub fn set(&mut self, lane: usize, Bounds { min, max }: Bounds) {
         (self.min_x[lane], self.min_y[lane]) = (min.x, min.y);
         (self.max_x[lane], self.max_y[lane]) = (max.x, max.y);
     }
 
+    /// The box of all eight.
     #[inline(always)]
-    fn union(&self) -> Bounds {
+    pub fn union(&self) -> Bounds {
         (0..FANOUT).fold(Bounds::EMPTY, |all, lane| all.union(self.get(lane)))
+    }
+
+    /// A bit for each box that holds `point`.
+    #[inline(always)]
+    pub fn holding(&self, point: Coord) -> u32 {
+        self.meeting(&Bounds::at(point))
     }
 
     /// A bit for each box that meets `other`.
@@ -106,16 +116,19 @@ pub struct BoxTree {
 impl BoxTree {
     /// Indexes `count` items by their boxes, none of which is empty.
     pub fn new(count: usize, bounds: impl Fn(usize) -> Bounds) -> Result<Self> {
-        Self::sorted_by(count, |item| bounds(item).center(), &bounds)
+        let boxes = memory::collect((0..count).map(bounds))?;
+        Self::build(count, |item| boxes[item], &Standalone(1))
     }
 
-    /// Indexes `count` items that belong at `place`, whatever their boxes are now.
-    pub fn sorted_by(
+    /// Like [`BoxTree::new`], on the host's threads and answering its polls.
+    pub fn build(
         count: usize,
-        place: impl Fn(usize) -> Coord,
-        bounds: impl Fn(usize) -> Bounds,
+        bounds: impl Fn(usize) -> Bounds + Sync,
+        host: &dyn Host,
     ) -> Result<Self> {
-        Self::in_order(hilbert_order(count, place)?, bounds)
+        let mut boxes = memory::filled(count, Bounds::EMPTY)?;
+        host::update(host, &mut boxes, |item, slot| *slot = bounds(item))?;
+        Self::in_order(hilbert_order(&boxes, host)?, |item| boxes[item])
     }
 
     /// Other boxes for the same items, without sorting again.
@@ -146,15 +159,25 @@ impl BoxTree {
         }
     }
 
-    /// Gives `item` another box.
-    pub fn set(&mut self, item: usize, mut bounds: Bounds) -> Result<()> {
+    fn slot_of(&mut self, item: usize) -> Result<usize> {
         if self.slots.is_empty() {
             self.slots = memory::filled(self.items.len(), 0)?;
             for (slot, &item) in self.items.iter().enumerate() {
                 self.slots[item as usize] = slot as u32;
             }
         }
-        let mut slot = self.slots[item] as usize;
+        Ok(self.slots[item] as usize)
+    }
+
+    /// Makes the box of `item` hold `more` too.
+    pub fn widen(&mut self, item: usize, more: Bounds) -> Result<()> {
+        let slot = self.slot_of(item)?;
+        self.set(item, self.nodes[slot / FANOUT].get(slot % FANOUT).union(more))
+    }
+
+    /// Gives `item` another box.
+    pub fn set(&mut self, item: usize, mut bounds: Bounds) -> Result<()> {
+        let mut slot = self.slot_of(item)?;
         for &start in &self.levels {
             let node = &mut self.nodes[start + slot / FANOUT];
             if node.get(slot % FANOUT) == bounds {
@@ -200,6 +223,16 @@ impl BoxTree {
     /// The number of leaves, each a group of items that lie close together.
     pub fn leaf_count(&self) -> usize {
         self.items.len().div_ceil(FANOUT)
+    }
+
+    /// The box of the first item in one leaf.
+    pub fn bounds_in_leaf(&self, leaf: usize) -> Bounds {
+        self.nodes[leaf].get(0)
+    }
+
+    /// The items in one leaf.
+    pub fn leaf(&self, leaf: usize) -> &[u32] {
+        &self.items[leaf * FANOUT..self.items.len().min((leaf + 1) * FANOUT)]
     }
 
     /// Lists the pairs of different items whose boxes meet and of which the
@@ -297,12 +330,13 @@ fn pairs_from(tree: &BoxTree, leaf: usize, pairs: &mut Vec<(u32, u32)>) -> Resul
 /// In an 8 by 8 bit matrix with one byte per row, the cells whose column is past their row.
 const ABOVE_DIAGONAL: u64 = 0x0080_c0e0_f0f8_fcfe;
 
-/// The items `0..count` in the order of their places along a Hilbert curve.
-fn hilbert_order(count: usize, place: impl Fn(usize) -> Coord) -> Result<Vec<u32>> {
+/// The numbers of the boxes in the order of their centres along a Hilbert curve.
+fn hilbert_order(boxes: &[Bounds], host: &dyn Host) -> Result<Vec<u32>> {
     // Up to here, the order in which paths run is as good as any.
     const SMALL: usize = FANOUT * FANOUT;
+    let count = boxes.len();
     let mut keys = memory::collect(0..count as u64)?;
-    let place = |key: u64| place(key as u32 as usize);
+    let place = |key: u64| boxes[key as u32 as usize].center();
     // A cell that is crowded, as when one outlier stretches the grid, gets a grid of its own.
     let mut crowded = Vec::from_iter((count > SMALL).then_some(0..count));
     while let Some(range) = crowded.pop() {
@@ -314,12 +348,12 @@ fn hilbert_order(count: usize, place: impl Fn(usize) -> Coord) -> Result<Vec<u32
             continue;
         }
         let scale = f64::from(u16::MAX) / size;
-        for key in keys.iter_mut() {
+        host::update(host, keys, |_, key| {
             let cell = (place(*key) - extent.min) * scale;
             let along = fast_hilbert::xy2h(cell.x as u16, cell.y as u16, 16);
             *key = u64::from(along) << 32 | u64::from(*key as u32);
-        }
-        keys.sort_unstable();
+        })?;
+        host::sort_by(host, keys, Ord::cmp)?;
         for cell in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
             if cell.len() > SMALL {
                 crowded.try_push(start..start + cell.len())?;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Bounds, Coord};
 use crate::error::Place;
+use crate::host::Host;
 use crate::{Error, Result};
 
 /// The number of a row in its layer, from 0.
@@ -225,9 +226,48 @@ impl Layer {
         Err(Error::NotLonLat { place: self.place(vertex), x, y })
     }
 
+    /// Drops the inner vertices that `is_needed` turns down. It sees each one's
+    /// path, and the vertex between the last that stayed and the next.
+    pub fn retain(
+        &mut self,
+        is_needed: impl Fn(&Path, [Coord; 3]) -> bool,
+        host: &dyn Host,
+    ) -> Result<()> {
+        let mut len = 0;
+        for path in &mut self.paths {
+            host.poll()?;
+            let (all, start) = (path.vertices(), len);
+            for vertex in all.clone() {
+                let coords = &mut self.coords;
+                if vertex == all.start
+                    || vertex + 1 == all.end
+                    || is_needed(path, [coords[len - 1], coords[vertex], coords[vertex + 1]])
+                {
+                    coords[len] = coords[vertex];
+                    for values in
+                        [&mut self.z, &mut self.m].into_iter().filter(|values| len < values.len())
+                    {
+                        values[len] = values.get(vertex).copied().unwrap_or(0.0);
+                    }
+                    len += 1;
+                }
+            }
+            (path.start, path.end) = (start as u32, len as u32);
+        }
+        self.coords.truncate(len);
+        self.z.truncate(len);
+        self.m.truncate(len);
+        Ok(())
+    }
+
+    /// The path that holds a vertex.
+    pub fn path_at(&self, vertex: usize) -> usize {
+        self.paths.partition_point(|path| path.end as usize <= vertex)
+    }
+
     /// A vertex as the user would name it.
     pub(crate) fn place(&self, vertex: usize) -> Place {
-        let row = self.paths[self.paths.partition_point(|path| path.end as usize <= vertex)].row;
+        let row = self.paths[self.path_at(vertex)].row;
         let vertex = vertex - self.vertices_of(row).start + 1;
         Place { role: self.role, row: row.index() + 1, vertex }
     }

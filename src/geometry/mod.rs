@@ -4,18 +4,28 @@ mod bits;
 mod blocks;
 mod bounds;
 mod box_tree;
+mod chord;
 mod context;
+mod farthest;
+mod heights;
+mod hulls;
 mod layer;
 mod polyline;
 pub mod predicates;
+mod ruler;
+mod units;
 
 pub use bits::Bits;
 pub use blocks::{Block, Blocks};
 pub use bounds::Bounds;
 pub use box_tree::{BoxTree, Boxes, FANOUT, lanes};
+pub use chord::{Chord, cross, dot, unit_scale};
 pub use context::Context;
+pub use heights::Heights;
 pub use layer::{Layer, Member, Path, PathKind, Row, RowId};
 pub use polyline::{Polylines, Side};
+pub use ruler::{Ruler, Shortcut, UseHulls};
+pub use units::{EQUATOR, Units, scaled, step_to_segment};
 
 /// A position in the plane.
 pub type Coord = geo::Coord<f64>;

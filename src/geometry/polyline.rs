@@ -75,7 +75,17 @@ impl<'a> Polylines<'a> {
         if is_on_segment(point, points[last], points[first]) {
             return Side::Boundary;
         }
-        let (mut at, mut total) = (first, winding(point, points[last], points[first]));
+        match self.winding(first, last, point) {
+            None => Side::Boundary,
+            Some(open) if open + winding(point, points[last], points[first]) == 0 => Side::Outside,
+            Some(_) => Side::Inside,
+        }
+    }
+
+    /// What the points `first..=last` add to the winding number of `point`, unless it is on them.
+    #[inline]
+    pub fn winding(&self, first: usize, last: usize, point: Coord) -> Option<i32> {
+        let (points, mut at, mut total) = (self.points, first, 0);
         while at < last {
             // Seen from outside its box, a run winds as its chord does.
             if let Some((end, _)) = self.run(at, last, |bounds| !bounds.holds(point)) {
@@ -90,13 +100,13 @@ impl<'a> Polylines<'a> {
                     continue;
                 }
                 if is_on_segment(point, a, b) {
-                    return Side::Boundary;
+                    return None;
                 }
                 total += winding(point, a, b);
             }
             at = end;
         }
-        if total == 0 { Side::Outside } else { Side::Inside }
+        Some(total)
     }
 }
 

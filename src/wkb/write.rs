@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// What becomes of a layer's paths, which are named by their place in [`Layer::paths`].
 pub trait Rewrite {
     /// Appends the vertices to write for a path, as places in [`Layer::coords`].
-    fn vertices(&self, path: usize, out: &mut Vec<u32>) -> Result<()>;
+    fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()>;
 
     /// Is this ring left out? A shell that is takes its holes and its polygon along.
     fn drops(&self, _path: usize) -> bool {
@@ -42,7 +42,7 @@ pub fn write(layer: &Layer, row: RowId, rewrite: &dyn Rewrite) -> Result<Option<
     let (mut vertices, mut ends) = (Vec::new(), memory::with_capacity(source.paths().len() + 1)?);
     ends.push(0);
     for path in source.paths() {
-        rewrite.vertices(path, &mut vertices)?;
+        rewrite.vertices(layer, path, &mut vertices)?;
         ends.try_push(vertices.len())?;
     }
 

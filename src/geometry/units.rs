@@ -1,0 +1,74 @@
+//! Lengths on the plane, or in metres between longitudes and latitudes.
+
+use super::bounds::{greatest, least};
+use super::chord::{cross, dot};
+use super::{Bounds, Coord};
+
+/// Metres per degree along the equator of WGS 84.
+pub const EQUATOR: f64 = 6_378_137.0 * std::f64::consts::PI / 180.0;
+const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_141_317;
+
+/// What lengths and areas are given in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Units {
+    /// Those of the coordinates.
+    Planar,
+    /// Metres, while coordinates are WGS 84 degrees. Segments are straight in degrees.
+    Metres,
+}
+
+impl Units {
+    /// The length of one step in X and of one in Y, at `point`.
+    #[inline]
+    pub fn scale_at(self, point: Coord) -> Coord {
+        if self == Self::Planar {
+            return Coord { x: 1.0, y: 1.0 };
+        }
+        // Unlike the system's cosine, this one gives the same bits everywhere.
+        let cos = libm::cos(point.y.to_radians()).max(1e-12);
+        let w = 1.0 - ECCENTRICITY_SQUARED * (1.0 - cos * cos);
+        let normal = EQUATOR / w.sqrt();
+        Coord { x: normal * cos, y: normal * (1.0 - ECCENTRICITY_SQUARED) / w }
+    }
+
+    /// Margins in X and Y that take in everything within `length` of `bounds`.
+    pub fn margins(self, length: f64, bounds: &Bounds) -> Coord {
+        if self == Self::Planar || bounds.is_empty() {
+            let margin = least(length, 4.0 * super::MAX_COORDINATE);
+            return Coord { x: margin, y: margin };
+        }
+        let y = least(length / (0.99 * EQUATOR), 360.0);
+        let latitude = least(greatest(-bounds.min.y, bounds.max.y) + y, 90.0);
+        let narrowest = self.scale_at(Coord { x: 0.0, y: latitude }).x;
+        Coord { x: least(length / (0.99 * narrowest), 720.0), y }
+    }
+}
+
+/// `step` in the units of `scale`.
+#[inline(always)]
+pub fn scaled(step: Coord, scale: Coord) -> Coord {
+    Coord { x: step.x * scale.x, y: step.y * scale.y }
+}
+
+/// The step from `point` to the nearest point of a segment, as `scale` measures.
+#[inline(always)]
+pub fn step_to_segment(point: Coord, scale: Coord, a: Coord, b: Coord) -> Coord {
+    let (from, direction) = (scaled(point - a, scale), scaled(b - a, scale));
+    let share = dot(from, direction) / dot(direction, direction);
+    if share > 0.0 && share < 1.0 {
+        let is_on_it = cross(b - a, point - a) == 0.0;
+        if is_on_it { Coord::zero() } else { (b - a) * share - (point - a) }
+    } else {
+        (if share >= 1.0 { b } else { a }) - point
+    }
+}
+
+/// An upper bound on the squared metres from `point`, whose scale is given, to a segment.
+#[inline(always)]
+pub(super) fn squared_metres(point: Coord, scale: Coord, a: Coord, b: Coord) -> f64 {
+    let step = step_to_segment(point, scale, a, b);
+    // The parallels that the step crosses may be longer than the one it starts on.
+    let widest = least(scale.x + EQUATOR * step.y.abs().to_radians(), EQUATOR);
+    let step = scaled(step, Coord { x: widest, y: scale.y });
+    dot(step, step)
+}

@@ -1,0 +1,214 @@
+//! Decides which shortcuts would change the topology. All methods share it.
+//!
+//! A shortcut is refused if an obstacle lies on it or in the pocket between it
+//! and its own stretch (da Silva and Wu). That also rules out crossings: original
+//! segments do not cross outside pinned contacts, so an edge that enters a
+//! pocket through the shortcut has to end inside.
+//!
+//! The obstacles are the kept vertices, those of the context included. In local
+//! mode they are also all original vertices of other chains, so that no chain
+//! depends on what another one keeps.
+
+mod clearance;
+mod index;
+mod pocket;
+
+use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
+
+use super::scene::Scene;
+use crate::Result;
+use crate::geometry::{Bits, Boxes, Coord, FANOUT, Shortcut, Side, lanes};
+use crate::host::{Host, in_batches};
+use crate::memory::{self, Grow};
+use index::Index;
+pub(super) use pocket::Pocket;
+
+/// A thread takes this many shortcuts or vertices at once.
+const BATCH: usize = 1 << 11;
+/// Shortcuts share a search until it has met this many obstacles.
+const SHARED_OBSTACLES: usize = 256;
+
+/// Why a shortcut is refused.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Objection {
+    /// This point would change sides.
+    Obstacle(Coord),
+    /// It comes too near the context.
+    Clearance,
+}
+
+/// The kept vertices of a scene, indexed.
+pub(super) struct Guard<'a> {
+    scene: &'a Scene<'a>,
+    index: Index<'a>,
+}
+
+impl<'a> Guard<'a> {
+    pub fn new(scene: &'a Scene<'a>, kept: Bits, host: &dyn Host) -> Result<Self> {
+        Ok(Self { scene, index: Index::new(scene, kept, host)? })
+    }
+
+    pub fn scene(&self) -> &'a Scene<'a> {
+        self.scene
+    }
+
+    pub fn kept(&self) -> &Bits {
+        &self.index.kept
+    }
+
+    pub fn into_kept(self) -> Bits {
+        self.index.kept
+    }
+
+    /// Keeps more vertices.
+    pub fn keep(&mut self, vertices: &[u32], host: &dyn Host) -> Result<()> {
+        self.index.add(vertices, host)
+    }
+
+    /// Keeps `vertices` and no others between two kept vertices.
+    pub fn replace(&mut self, ends: [usize; 2], vertices: &[usize]) -> Result<()> {
+        self.index.replace(ends, vertices)
+    }
+
+    /// Those of `shortcuts`, which are in order, that may not stand.
+    pub fn refused(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Shortcut>> {
+        let batches = in_batches(host, shortcuts.len(), BATCH, |batch, host| {
+            let (mut rest, mut refused) = (&shortcuts[batch], Vec::new());
+            while let Some(head) = rest.first() {
+                let chain = self.scene.topology.chain_at(head.first());
+                let len = rest.iter().take(FANOUT).take_while(|s| s.last() <= chain.last()).count();
+                let mask = self.refused_among(&rest[..len], host)?;
+                refused.try_extend(lanes(mask).map(|lane| rest[lane]))?;
+                rest = &rest[len..];
+            }
+            Ok(refused)
+        })?;
+        memory::collect(batches.into_iter().flatten())
+    }
+
+    /// A bit for each of up to eight shortcuts of one chain that may not stand.
+    /// They lie close together as a rule, so one search serves them all.
+    pub fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
+        host.poll()?;
+        let (points, mut boxes) = (self.scene.topology.points(), Boxes::EMPTY);
+        let mut pockets = [None; FANOUT];
+        for (lane, shortcut) in shortcuts.iter().enumerate() {
+            boxes.set(lane, pockets[lane].insert(Pocket::new(self.scene, shortcut)).area);
+        }
+        let (mut refused, mut budget) = (0_u32, SHARED_OBSTACLES);
+        let search = self.index.obstacles(
+            shortcuts[0].first(),
+            &boxes.union(),
+            |_| true,
+            |vertex| {
+                for lane in lanes(boxes.holding(points[vertex]) & !refused) {
+                    let holds = |pocket: &Pocket| pocket.holds(self.scene, points[vertex]);
+                    refused |= u32::from(pockets[lane].as_ref().is_some_and(holds)) << lane;
+                }
+                budget -= 1;
+                if budget == 0 { Break(()) } else { Continue(()) }
+            },
+        );
+        for (lane, pocket) in pockets.iter().map_while(Option::as_ref).enumerate() {
+            let is_refused = refused >> lane & 1 == 1
+                || search.is_break() && self.obstacle_in(pocket, 0..0, host)?.is_some()
+                || !clearance::is_kept(self.scene, pocket, host)?;
+            refused |= u32::from(is_refused) << lane;
+        }
+        Ok(refused)
+    }
+
+    /// What would speak against a shortcut if the vertices in `ignored` were gone.
+    pub fn objection(
+        &self,
+        pocket: &Pocket,
+        ignored: Range<usize>,
+        host: &dyn Host,
+    ) -> Result<Option<Objection>> {
+        if let Some(point) = self.obstacle_in(pocket, ignored, host)? {
+            return Ok(Some(Objection::Obstacle(point)));
+        }
+        Ok((!clearance::is_kept(self.scene, pocket, host)?).then_some(Objection::Clearance))
+    }
+
+    fn obstacle_in(
+        &self,
+        pocket: &Pocket,
+        ignored: Range<usize>,
+        host: &dyn Host,
+    ) -> Result<Option<Coord>> {
+        let points = self.scene.topology.points();
+        let is_near = |bounds: &_| pocket.is_near(bounds);
+        let found = self.index.obstacles(pocket.first, &pocket.area, is_near, |vertex| {
+            let point = points[vertex];
+            if ignored.contains(&vertex) || !pocket.area.holds(point) {
+                return Continue(());
+            }
+            match host.poll() {
+                Ok(()) if !pocket.holds(self.scene, point) => Continue(()),
+                polled => Break(polled.map(|()| point)),
+            }
+        });
+        found.break_value().transpose()
+    }
+
+    /// Some shortcuts, among them all that have one of the newly kept `vertices` in their pockets.
+    pub fn displaced(&mut self, vertices: &[u32], host: &dyn Host) -> Result<Vec<Shortcut>> {
+        let ruler = &self.scene.ruler;
+        // For this many vertices, asking every shortcut is the shorter way.
+        if vertices.len() > BATCH && vertices.len() > self.index.population() / 16 {
+            let all = memory::collect(self.kept().gaps(0, ruler.points().len() - 1))?;
+            let batches = in_batches(host, all.len(), BATCH, |batch, host| {
+                let mut shortcuts = memory::with_capacity(batch.len())?;
+                for &[first, last] in &all[batch] {
+                    host.poll()?;
+                    shortcuts.push(ruler.measure(first, last)?);
+                }
+                Ok(shortcuts)
+            })?;
+            return memory::collect(batches.into_iter().flatten());
+        }
+        self.index_pockets(host)?;
+        let this = &*self;
+        let batches = in_batches(host, vertices.len(), BATCH, |batch, host| {
+            let (mut stretches, mut shortcuts) = (Vec::new(), Vec::new());
+            for vertex in vertices[batch].iter().map(|&vertex| vertex as usize) {
+                this.pockets_holding(vertex, [vertex - 1, vertex + 1], &mut stretches, host)?;
+            }
+            stretches.sort_unstable();
+            stretches.dedup();
+            for [first, last] in stretches {
+                host.poll()?;
+                shortcuts.try_push(ruler.measure(first, last)?)?;
+            }
+            Ok(shortcuts)
+        })?;
+        memory::collect(batches.into_iter().flatten())
+    }
+
+    /// Gets ready for [`Guard::pockets_holding`].
+    pub fn index_pockets(&mut self, host: &dyn Host) -> Result<()> {
+        self.index.cover(host)
+    }
+
+    /// Appends the ends of the shortcuts that would be refused if `vertex` were
+    /// kept, but for those that overlap the `ignored` stretch around it.
+    pub fn pockets_holding(
+        &self,
+        vertex: usize,
+        ignored: [usize; 2],
+        found: &mut Vec<[usize; 2]>,
+        host: &dyn Host,
+    ) -> Result<()> {
+        let points = self.scene.topology.points();
+        let point = points[vertex];
+        let search = self.index.shortcuts_around(point, |[first, last]| {
+            let is_held = (last <= ignored[0] || first >= ignored[1])
+                && self.scene.polylines.side(first, last, point) != Side::Outside;
+            let noted = if is_held { found.try_push([first, last]) } else { Ok(()) };
+            noted.map_or_else(Break, Continue)
+        });
+        search.break_value().map_or_else(|| host.poll(), Err)
+    }
+}

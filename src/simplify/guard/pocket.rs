@@ -1,0 +1,55 @@
+//! The region between a stretch and the shortcut that replaces it.
+
+use crate::geometry::{Bounds, Chord, Coord, Shortcut, Side, Units, dot};
+use crate::simplify::scene::Scene;
+
+/// A pocket, with cheap tests that rule out most points: all of it lies within
+/// the shortcut's own error of the shortcut.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::simplify) struct Pocket {
+    pub first: usize,
+    pub last: usize,
+    /// A box around it.
+    pub area: Bounds,
+    chord: Chord,
+    /// The error, padded for rounding, as [`Chord::across`] measures.
+    width: f64,
+}
+
+impl Pocket {
+    #[inline]
+    pub fn new(scene: &Scene, shortcut: &Shortcut) -> Self {
+        let (first, last, points) = (shortcut.first(), shortcut.last(), scene.topology.points());
+        let (a, b) = (points[first], points[last]);
+        let (chord, ends) = (Chord::new(a, b), Bounds::at(a).with(b));
+        let error = match scene.ruler.units() {
+            Units::Planar => shortcut.error,
+            Units::Metres => {
+                let margins = Units::Metres.margins(shortcut.error, &ends);
+                margins.x + margins.y
+            }
+        };
+        // An infinite error comes from a Z that is not a number, and bounds nothing.
+        let error = Units::Planar.margins(error, &ends).x;
+        let reach = error + 1e-12 * (error + chord.magnitude_within(&ends));
+        let width = reach * dot(chord.direction(), chord.direction()).sqrt();
+        Self { first, last, area: ends.grown(Coord { x: reach, y: reach }), chord, width }
+    }
+
+    /// Is `point` inside, or on the shortcut other than at an end?
+    #[inline]
+    pub fn holds(&self, scene: &Scene, point: Coord) -> bool {
+        let points = scene.topology.points();
+        (point != points[self.first]) & (point != points[self.last])
+            && self.chord.key(point) <= self.width * self.width
+            && scene.polylines.side(self.first, self.last, point) != Side::Outside
+    }
+
+    /// Does the box reach into the strip along the shortcut?
+    #[inline]
+    pub fn is_near(&self, bounds: &Bounds) -> bool {
+        let across = bounds.corners().map(|corner| self.chord.across(corner));
+        across.iter().any(|&side| side <= self.width)
+            && across.iter().any(|&side| side >= -self.width)
+    }
+}

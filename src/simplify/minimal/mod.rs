@@ -1,0 +1,118 @@
+//! The fewest vertices: de Berg, van Kreveld and Schirra's minimum-link path
+//! through the shortcuts that are both allowed and consistent.
+//!
+//! Douglas-Peucker's map is the first consistent state. Each span in turn is
+//! then replaced by its best path among the others as they are, if that has
+//! fewer links. A span that was hindered is taken up again when a neighbour changes.
+
+mod corners;
+mod path;
+mod section;
+mod wedge;
+
+use super::guard::Guard;
+use crate::Result;
+use crate::geometry::predicates::compare;
+use crate::geometry::{Bits, Bounds, BoxTree, Ruler};
+use crate::host::{self, Host};
+use crate::memory::{self, Grow};
+use crate::topology::Span;
+use path::Search;
+use section::Section;
+
+/// Shortens every span of a consistent map.
+pub(super) fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
+    let scene = guard.scene();
+    corners::blunt(guard, cap, host)?;
+    guard.index_pockets(host)?;
+
+    // The order matters, so it follows the coordinates and not the rows.
+    let points = scene.topology.points();
+    let may_shrink = |span: &Span| guard.kept().first_in(span.first + 1, span.last).is_some();
+    let mut spans = memory::collect(scene.topology.spans().filter(may_shrink))?;
+    host::sort_by(host, &mut spans, |a, b| {
+        let order = |step: usize| compare(points[a.first + step], points[b.first + step]);
+        order(0).then_with(|| order(1))
+    })?;
+
+    let mut log = Log::default();
+    for span in spans {
+        let mut next = Some(Section::opening(span.capped(cap), guard.kept()));
+        while let Some(section) = next {
+            log.shorten(guard, section, host)?;
+            next = section.following(guard.kept());
+        }
+    }
+    // In local mode no chain can free another.
+    while !log.changes.is_empty() && !scene.settings.options.local {
+        log.revisit(guard, host)?;
+    }
+    Ok(())
+}
+
+/// Imai and Iri's path for one span, with no regard for anything around it.
+pub(super) fn improve_alone(
+    ruler: &Ruler,
+    span: Span,
+    fewest_links: usize,
+    kept: &mut Bits,
+    host: &dyn Host,
+) -> Result<()> {
+    let mut next = Some(Section::opening(span, kept));
+    while let Some(section) = next {
+        let search = Search { ruler, guard: None, kept, section, host };
+        if let Some(vertices) = search.run(fewest_links)?.vertices {
+            (section.first + 1..section.last).for_each(|vertex| kept.remove(vertex));
+            vertices.into_iter().for_each(|vertex| kept.add(vertex));
+        }
+        next = section.following(kept);
+    }
+    Ok(())
+}
+
+/// What happened since sections were last revisited.
+#[derive(Default)]
+struct Log {
+    /// The boxes of the sections that were shortened, in order.
+    changes: Vec<Bounds>,
+    /// The sections that their surroundings keep long, each with the number of changes it has seen.
+    hindered: Vec<(Section, usize)>,
+}
+
+impl Log {
+    fn shorten(&mut self, guard: &mut Guard, section: Section, host: &dyn Host) -> Result<()> {
+        host.poll()?;
+        let (scene, kept) = (guard.scene(), guard.kept());
+        let mut fewest_links = scene.twins.fewest_links(scene.topology, section.span);
+        // Once its twins have had to stay bent, any span may be the straight one.
+        if fewest_links < 3 && !scene.settings.options.local {
+            let is_free = scene.twins.are_all_bent(scene.topology, section.span, kept);
+            fewest_links = if is_free { 1 } else { 2 };
+        }
+        let search = Search { ruler: &scene.ruler, guard: Some(guard), kept, section, host };
+        let outcome = search.run(fewest_links)?;
+        if let Some(vertices) = outcome.vertices {
+            guard.replace([section.first, section.last], &vertices)?;
+            self.changes.try_push(scene.polylines.bounds(section.first, section.last))?;
+        }
+        if outcome.is_hindered || fewest_links == 2 {
+            self.hindered.try_push((section, self.changes.len()))?;
+        }
+        Ok(())
+    }
+
+    fn revisit(&mut self, guard: &mut Guard, host: &dyn Host) -> Result<()> {
+        let Self { changes, hindered } = std::mem::take(self);
+        let tree = BoxTree::build(changes.len(), |change| changes[change], host)?;
+        for (section, seen) in hindered {
+            host.poll()?;
+            let area = guard.scene().polylines.bounds(section.first, section.last);
+            if tree.find(&area)?.into_iter().any(|change| change as usize >= seen) {
+                self.shorten(guard, section.widened(guard.kept()), host)?;
+            } else {
+                self.hindered.try_push((section, 0))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,307 @@
+//! The path of the fewest links through one section.
+//!
+//! The paper first finds all consistent shortcuts, which takes an angular sort
+//! of the obstacles around every vertex. This is an A* search that asks the guard
+//! only about shortcuts that could be on a shortest path; the distances among
+//! the allowed shortcuts are its estimates. One obstacle that turns up
+//! discards all the shortcuts from that vertex that it spoils. The optimum is the same.
+
+use super::corners::{Corners, Link};
+use super::section::Section;
+use super::wedge::Graph;
+use crate::Result;
+use crate::geometry::predicates::{is_on_segment, turn, winding};
+use crate::geometry::{Bits, Bounds, Coord, Ruler};
+use crate::host::Host;
+use crate::memory::{self, Grow};
+use crate::simplify::guard::{Guard, Objection, Pocket};
+
+/// With `min_angle` a path's state is its last link. A search gives up after
+/// this many states per candidate.
+const ARRIVALS_PER_CANDIDATE: usize = 128;
+
+/// A section to shorten.
+#[derive(Clone, Copy)]
+pub(super) struct Search<'a> {
+    pub ruler: &'a Ruler<'a>,
+    /// Without one, every allowed shortcut will do.
+    pub guard: Option<&'a Guard<'a>>,
+    pub kept: &'a Bits,
+    pub section: Section,
+    pub host: &'a dyn Host,
+}
+
+/// What a search found.
+#[derive(Default)]
+pub(super) struct Outcome {
+    /// The inner vertices of a path with fewer links than the section has now.
+    pub vertices: Option<Vec<usize>>,
+    /// Whether the tolerance alone would allow fewer still.
+    pub is_hindered: bool,
+}
+
+impl Search<'_> {
+    /// Looks for a better path. The section's whole span needs `fewest_links`.
+    pub fn run(&self, fewest_links: usize) -> Result<Outcome> {
+        let Self { ruler, kept, section, host, .. } = *self;
+        let (links, fewest_links) = (section.links(kept), section.fewest_links(fewest_links, kept));
+        if links <= fewest_links {
+            return Ok(Outcome::default());
+        }
+        let candidates = section.candidates(kept)?;
+        let graph = Graph::new(ruler, &candidates, section.span.tolerance, host)?;
+        let estimates = graph.distances()?;
+        let ideal = fewest_links.max(estimates[0] as usize);
+        if links <= ideal {
+            return Ok(Outcome::default());
+        }
+        let mut paths = Paths {
+            search: self,
+            corners: self.guard.and_then(|guard| Corners::of(guard.scene())),
+            reached: memory::filled(candidates.len(), 0)?,
+            is_usable: memory::filled(candidates.len(), None)?,
+            arrivals: Vec::new(),
+            candidates,
+            graph,
+            estimates,
+            fewest_links,
+        };
+        let vertices = paths.shortest(links)?;
+        let achieved = vertices.as_ref().map_or(links, |inner| inner.len() + 1);
+        Ok(Outcome { vertices, is_hindered: achieved > ideal })
+    }
+}
+
+/// A consistent path from the section's start, named by its end.
+#[derive(Clone, Copy)]
+struct Arrival {
+    candidate: usize,
+    /// The arrival that it extends, if any.
+    from: Option<usize>,
+    links: usize,
+    /// That of its last link, if there is a guard.
+    pocket: Option<Pocket>,
+    /// A box around the pockets of all its links.
+    behind: Bounds,
+}
+
+struct Paths<'a> {
+    search: &'a Search<'a>,
+    corners: Option<Corners<'a>>,
+    candidates: Vec<usize>,
+    graph: Graph,
+    estimates: Vec<u32>,
+    fewest_links: usize,
+    arrivals: Vec<Arrival>,
+    /// For each candidate, a bit for each number of links, up to the fewest, that has led there.
+    reached: Vec<u8>,
+    /// Whether each candidate lies clear of the shortcuts outside the section, once known.
+    is_usable: Vec<Option<bool>>,
+}
+
+impl Paths<'_> {
+    /// The inner vertices of a shortest path, if it has fewer than `links` links.
+    fn shortest(&mut self, links: usize) -> Result<Option<Vec<usize>>> {
+        let start =
+            Arrival { candidate: 0, from: None, links: 0, pocket: None, behind: Bounds::EMPTY };
+        self.arrivals.try_push(start)?;
+        // The arrivals with shortcuts that only a longer path could take.
+        let mut waiting = vec![0];
+        for total in self.estimates[0] as usize..links {
+            let horizon =
+                |&at: &usize| (at, self.graph.horizon(self.arrivals[at].candidate), false);
+            let mut stack = memory::collect(waiting.iter().map(horizon))?;
+            stack.sort_unstable_by_key(|&(at, ..)| (self.arrivals[at].links, at));
+            waiting.clear();
+            while let Some((at, horizon, mut has_more)) = stack.pop() {
+                self.search.host.poll()?;
+                let Some(to) = self.next_target(at, horizon, total, &mut has_more) else {
+                    waiting.try_extend(has_more.then_some(at))?;
+                    continue;
+                };
+                stack.push((at, to, has_more));
+                let Some(arrival) = self.extend(at, to)? else { continue };
+                if to + 1 == self.candidates.len() {
+                    let mut inner = memory::collect(self.trail(at).map(|stop| self.vertex(stop)))?;
+                    inner.pop();
+                    inner.reverse();
+                    return Ok(Some(inner));
+                }
+                if self.arrivals.len() > ARRIVALS_PER_CANDIDATE * self.candidates.len() {
+                    return Ok(None);
+                }
+                stack.try_push((self.arrivals.len(), self.graph.horizon(to), false))?;
+                self.arrivals.try_push(arrival)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The farthest candidate before `horizon` that could lead on to a path of
+    /// `total` links. Notes whether it passes one that needs more.
+    fn next_target(
+        &self,
+        at: usize,
+        horizon: usize,
+        total: usize,
+        has_more: &mut bool,
+    ) -> Option<usize> {
+        let Arrival { candidate, links, .. } = self.arrivals[at];
+        (candidate + 1..horizon).rev().find(|&to| {
+            if self.reached[to] & self.reached_bit(links + 1) != 0
+                || !self.graph.allows(candidate, to)
+            {
+                return false;
+            }
+            let least = links + 1 + self.estimates[to] as usize;
+            *has_more |= least > total;
+            least == total
+        })
+    }
+
+    fn reached_bit(&self, links: usize) -> u8 {
+        1 << links.min(self.fewest_links)
+    }
+
+    fn vertex(&self, arrival: &Arrival) -> usize {
+        self.candidates[arrival.candidate]
+    }
+
+    /// An arrival and those that it extends, back to the start.
+    fn trail(&self, at: usize) -> impl Iterator<Item = &Arrival> {
+        let earlier = |arrival: &&Arrival| arrival.from.map(|from| &self.arrivals[from]);
+        std::iter::successors(Some(&self.arrivals[at]), earlier)
+    }
+
+    /// The arrival at the candidate `to` after `at`, if that link may be taken.
+    fn extend(&mut self, at: usize, to: usize) -> Result<Option<Arrival>> {
+        let Arrival { candidate: from, links, behind, .. } = self.arrivals[at];
+        let (link, links) = ([self.candidates[from], self.candidates[to]], links + 1);
+        if self.ends_too_soon(at, link) || self.is_too_sharp(at, link) || !self.is_usable(to)? {
+            return Ok(None);
+        }
+        let shortcut = self.search.ruler.measure(link[0], link[1])?;
+        if shortcut.error > self.search.section.span.tolerance {
+            self.graph.forbid(from, to);
+            return Ok(None);
+        }
+        let pocket = self.search.guard.map(|guard| Pocket::new(guard.scene(), &shortcut));
+        if let Some((guard, pocket)) = self.search.guard.zip(pocket.as_ref())
+            && (self.is_refused(guard, pocket, from, to)? || self.meets_itself(guard, at, pocket))
+        {
+            return Ok(None);
+        }
+        match self.corners {
+            // In the line graph it is the link that is reached, not its end.
+            Some(_) if links >= self.fewest_links => self.graph.forbid(from, to),
+            Some(_) => {}
+            None => self.reached[to] |= self.reached_bit(links),
+        }
+        let behind = pocket.map_or(behind, |pocket| behind.union(pocket.area));
+        Ok(Some(Arrival { candidate: to, from: Some(at), links, pocket, behind }))
+    }
+
+    /// Would this link end the path with too few links, or with a flat triangle?
+    fn ends_too_soon(&self, at: usize, [start, end]: Link) -> bool {
+        let (arrival, points) = (&self.arrivals[at], self.search.ruler.points());
+        let is_flat =
+            |second: &Arrival| turn(points[end], points[self.vertex(second)], points[start]) == 0;
+        end == self.search.section.last
+            && (arrival.links + 1 < self.fewest_links
+                || (arrival.links, self.fewest_links) == (2, 3)
+                    && self.trail(at).nth(1).is_some_and(is_flat))
+    }
+
+    fn is_too_sharp(&self, at: usize, link: Link) -> bool {
+        let Some((corners, guard)) = self.corners.zip(self.search.guard) else { return false };
+        let Search { kept, section, .. } = *self.search;
+        let outer = |vertex, side: usize| {
+            let link =
+                corners.links_at(guard.scene().topology.chain_at(vertex), vertex, kept)[side];
+            link.filter(|&[start, end]| end <= section.first || start >= section.last)
+        };
+        let before = self.trail(at).nth(1).map(|before| [self.vertex(before), link[0]]);
+        if before.or_else(|| outer(link[0], 0)).is_some_and(|before| corners.is_sharp(before, link))
+        {
+            return true;
+        }
+        // A closed path goes on with its own first link.
+        let points = self.search.ruler.points();
+        let own_first = || {
+            let second = self.trail(at).find(|arrival| arrival.links == 1)?;
+            (points[section.first] == points[section.last])
+                .then(|| [section.first, self.vertex(second)])
+        };
+        link[1] == section.last
+            && outer(link[1], 1)
+                .or_else(own_first)
+                .is_some_and(|after| corners.is_sharp(link, after))
+    }
+
+    /// Could a candidate be kept without spoiling a shortcut outside the section?
+    fn is_usable(&mut self, candidate: usize) -> Result<bool> {
+        let (Search { guard, kept, section, host, .. }, vertex) =
+            (*self.search, self.candidates[candidate]);
+        if let Some(guard) =
+            guard.filter(|_| self.is_usable[candidate].is_none() && !kept.has(vertex))
+        {
+            let mut spoiled = Vec::new();
+            guard.pockets_holding(vertex, [section.first, section.last], &mut spoiled, host)?;
+            self.is_usable[candidate] = Some(spoiled.is_empty());
+        }
+        Ok(self.is_usable[candidate] != Some(false))
+    }
+
+    /// Does the guard refuse a link? If so it is taken out, with all that fail for the same reason.
+    fn is_refused(
+        &mut self,
+        guard: &Guard,
+        pocket: &Pocket,
+        from: usize,
+        to: usize,
+    ) -> Result<bool> {
+        let Search { section, host, .. } = *self.search;
+        if pocket.last == pocket.first + 1 {
+            return Ok(false);
+        }
+        let Some(objection) = guard.objection(pocket, section.first + 1..section.last, host)?
+        else {
+            return Ok(false);
+        };
+        self.graph.forbid(from, to);
+        if let Objection::Obstacle(point) = objection {
+            self.discard_around(guard, from, point);
+        }
+        Ok(true)
+    }
+
+    /// Takes out every shortcut from a candidate that has `obstacle` in its pocket.
+    fn discard_around(&mut self, guard: &Guard, from: usize, obstacle: Coord) {
+        let (points, polylines) = (self.search.ruler.points(), &guard.scene().polylines);
+        let (start, mut total) = (points[self.candidates[from]], 0);
+        for to in from + 1..self.graph.horizon(from) {
+            let end = points[self.candidates[to]];
+            let Some(more) =
+                polylines.winding(self.candidates[to - 1], self.candidates[to], obstacle)
+            else {
+                return;
+            };
+            total += more;
+            if is_on_segment(obstacle, start, end) || total + winding(obstacle, end, start) != 0 {
+                self.graph.forbid(from, to);
+            }
+        }
+    }
+
+    /// Would the path have one of its own vertices in one of its own pockets?
+    fn meets_itself(&self, guard: &Guard, at: usize, pocket: &Pocket) -> bool {
+        let points = self.search.ruler.points();
+        let holds = |pocket: &Pocket, vertex: usize| {
+            pocket.area.holds(points[vertex]) && pocket.holds(guard.scene(), points[vertex])
+        };
+        self.trail(at).take_while(|arrival| arrival.behind.meets(&pocket.area)).any(|arrival| {
+            holds(pocket, self.vertex(arrival))
+                || arrival.pocket.is_some_and(|old| holds(&old, pocket.last))
+        })
+    }
+}

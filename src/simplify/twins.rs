@@ -1,0 +1,213 @@
+//! Keeps two spans between the same two points from becoming one edge.
+//!
+//! No vertex need lie between such twins, so the guard would not notice. The
+//! one that strays least from the edge may become it, and the others stay bent.
+
+use crate::Result;
+use crate::geometry::predicates::compare;
+use crate::geometry::{Bits, Chord, Coord};
+use crate::host::{self, Host};
+use crate::memory::{self, Grow};
+use crate::topology::{Shape, Span, Topology, Traversal};
+
+/// Two points in order, as bits.
+type Ends = [u64; 4];
+
+/// The spans that have twins.
+pub(super) struct Twins {
+    /// The first vertices of those that have to stay bent.
+    bent: Bits,
+    /// All twins and the original edges between their ends, as stretches in the order of the ends.
+    rivals: Vec<(Ends, [usize; 2])>,
+}
+
+impl Twins {
+    pub fn find(topology: &Topology, is_local: bool, host: &dyn Host) -> Result<Self> {
+        let points = topology.points();
+        let mut this = Self { bent: Bits::new(points.len())?, rivals: rivals(topology, host)? };
+        for twins in this.rivals.chunk_by(|a, b| a.0 == b.0) {
+            let mut best: Option<(Bend, usize)> = None;
+            for &(_, [first, last]) in twins {
+                host.poll()?;
+                this.bent.add(first);
+                let bend = Bend::of(&points[first..=last]);
+                best = best.filter(|(best, _)| best.is_less_than(&bend)).or(Some((bend, first)));
+            }
+            best.into_iter().for_each(|(_, first)| this.bent.remove(first));
+        }
+        if is_local {
+            bend_for_paths(topology, &mut this.bent, host)?;
+        }
+        Ok(this)
+    }
+
+    /// The fewest links that a span may have, whatever becomes of the others.
+    #[inline]
+    pub fn fewest_links(&self, topology: &Topology, span: Span) -> usize {
+        let points = topology.points();
+        if points[span.first] == points[span.last] {
+            3
+        } else {
+            1 + usize::from(self.bent.has(span.first))
+        }
+    }
+
+    /// Are all of a span's twins bent right now?
+    pub fn are_all_bent(&self, topology: &Topology, span: Span, kept: &Bits) -> bool {
+        let key = ends(topology.points(), [span.first, span.last]);
+        let from = &self.rivals[self.rivals.partition_point(|(other, _)| *other < key)..];
+        let mut twins = from.iter().take_while(|(other, _)| *other == key);
+        twins.all(|&(_, [first, last])| {
+            first == span.first || kept.first_in(first + 1, last).is_some()
+        })
+    }
+}
+
+fn ends(points: &[Coord], stretch: [usize; 2]) -> Ends {
+    let [a, b] = stretch.map(|vertex| points[vertex] + Coord::zero());
+    let (a, b) = if compare(a, b).is_le() { (a, b) } else { (b, a) };
+    [a.x, a.y, b.x, b.y].map(f64::to_bits)
+}
+
+/// The spans and pinned edges that share both ends with a span.
+fn rivals(topology: &Topology, host: &dyn Host) -> Result<Vec<(Ends, [usize; 2])>> {
+    let (points, pinned) = (topology.points(), topology.pinned());
+    let (mut firsts, mut rivals) = (foldhash::HashMap::default(), Vec::new());
+    for span in topology.spans().filter(|span| points[span.first] != points[span.last]) {
+        host.poll()?;
+        memory::make_room_in(&mut firsts)?;
+        let stretch = [span.first, span.last];
+        let key = ends(points, stretch);
+        let first = *firsts.entry(key).or_insert(stretch);
+        if first != stretch {
+            rivals.try_extend([(key, first), (key, stretch)])?;
+        }
+    }
+    for chain in topology.chains().iter().take_while(|_| !firsts.is_empty()) {
+        host.poll()?;
+        for start in pinned.within(chain.first(), chain.last()).filter(|at| pinned.has(at + 1)) {
+            let key = ends(points, [start, start + 1]);
+            if let Some(&first) = firsts.get(&key) {
+                rivals.try_extend([(key, first), (key, [start, start + 1])])?;
+            }
+        }
+    }
+    host::sort_by(host, &mut rivals, Ord::cmp)?;
+    rivals.dedup();
+    Ok(rivals)
+}
+
+/// How far a way between two points strays from the edge between them.
+#[derive(Clone, Copy)]
+struct Bend {
+    key: f64,
+    /// The vertex next to the lesser end, which breaks ties.
+    second: Coord,
+}
+
+impl Bend {
+    fn of(way: &[Coord]) -> Self {
+        let last = way.len() - 1;
+        let [lesser, second, greater] =
+            if compare(way[0], way[last]).is_le() { [0, 1, last] } else { [last, last - 1, 0] };
+        let chord = Chord::new(way[lesser], way[greater]);
+        // An original edge comes before any other way, however straight.
+        let keys = way[1..last].iter().map(|&point| chord.key(point));
+        Self { key: keys.fold(-1.0, f64::max), second: way[second] }
+    }
+
+    fn is_less_than(&self, other: &Self) -> bool {
+        self.key.total_cmp(&other.key).then(compare(self.second, other.second)).is_lt()
+    }
+}
+
+/// A path's way out of a node.
+struct Departure {
+    node: Coord,
+    path: u32,
+    /// The place in the path's route of the first chain on the way.
+    step: u32,
+    is_backward: bool,
+}
+
+/// In local mode a twin may be cut into several chains by features out of
+/// sight. So a chain yields to any part of a path between its nodes that strays less.
+fn bend_for_paths(topology: &Topology, bent: &mut Bits, host: &dyn Host) -> Result<()> {
+    let (points, departures) = (topology.points(), departures(topology, host)?);
+    let leaving = |node: Coord| {
+        let from = &departures[departures.partition_point(|way| compare(way.node, node).is_lt())..];
+        &from[..from.partition_point(|way| way.node == node)]
+    };
+    let mut way = Vec::new();
+    for span in topology.spans() {
+        host.poll()?;
+        let (chain, [a, b]) =
+            (topology.chain_at(span.first), [points[span.first], points[span.last]]);
+        if a == b || (chain.first(), chain.last()) != (span.first, span.last) {
+            continue;
+        }
+        let (ours, chord) = (Bend::of(&points[chain.vertices()]), Chord::new(a, b));
+        let (from, goal) = if leaving(a).len() <= leaving(b).len() { (a, b) } else { (b, a) };
+        for departure in leaving(from) {
+            host.poll()?;
+            way.clear();
+            way.try_push(from)?;
+            for point in departure.vertices(topology).map(|vertex| points[vertex]) {
+                way.try_push(point)?;
+                if point == goal || point == from || chord.key(point) > ours.key {
+                    break;
+                }
+            }
+            if way.last() == Some(&goal) && Bend::of(&way).is_less_than(&ours) {
+                bent.add(span.first);
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// All ways out of all nodes, in the order of the nodes.
+fn departures(topology: &Topology, host: &dyn Host) -> Result<Vec<Departure>> {
+    let mut all = Vec::new();
+    for path in 0..topology.path_count() {
+        host.poll()?;
+        for (step, &traversal) in topology.route(path).iter().enumerate() {
+            let ways = [false, true].map(|is_backward| {
+                let node = topology.points()[along(topology, traversal, is_backward).0];
+                Departure { node, path: path as u32, step: step as u32, is_backward }
+            });
+            all.try_extend(ways)?;
+        }
+    }
+    host::sort_by(host, &mut all, |a, b| compare(a.node, b.node))?;
+    Ok(all)
+}
+
+/// The vertex where a traversal starts, and those that follow.
+fn along(
+    topology: &Topology,
+    traversal: Traversal,
+    is_backward: bool,
+) -> (usize, impl Iterator<Item = usize> + use<>) {
+    let chain = topology.chains()[traversal.chain.index()];
+    let is_falling = traversal.is_reversed != is_backward;
+    let vertex = move |step| if is_falling { chain.last() - step } else { chain.first() + step };
+    (vertex(0), (1..chain.vertices().len()).map(vertex))
+}
+
+impl Departure {
+    /// The vertices on the way, to the end of a line or once around a ring.
+    fn vertices(&self, topology: &Topology) -> impl Iterator<Item = usize> {
+        let (route, step) = (topology.route(self.path as usize), self.step as usize);
+        let len = match topology.shape(self.path as usize) {
+            Shape::Ring => route.len(),
+            _ if self.is_backward => step + 1,
+            _ => route.len() - step,
+        };
+        (0..len).flat_map(move |taken| {
+            let at = if self.is_backward { step + route.len() - taken } else { step + taken };
+            along(topology, route[at % route.len()], self.is_backward).1
+        })
+    }
+}
