@@ -12,6 +12,7 @@ mod backend;
 mod call;
 mod context;
 mod functions;
+mod planner;
 mod postgis;
 mod settings;
 mod window;

@@ -46,6 +46,7 @@ impl Partition<'_> {
             args.find_invariants((*self.call.expression().cast::<pg_sys::WindowFunc>()).args);
             ((*self.call.info()).nargs as usize, Scratch::new(pg_sys::CurrentMemoryContext))
         };
+        let is_pointer = Vec::from_iter((0..count).map(|position| self.is_pointer(position)));
         // Each fetch copies the whole row, so what cannot vary is fetched once.
         let is_fetched_once = |&position: &usize| position > 0 && args.is_invariant(position);
         let (once, varying): (Vec<_>, Vec<_>) = (0..count).partition(is_fetched_once);
@@ -55,8 +56,14 @@ impl Partition<'_> {
         for row in 0.. {
             Backend.poll()?;
             let visited = scratch.run(|| {
-                for &position in &varying {
-                    args.set(position, self.fetch(position, row)?);
+                // A value may point into the copy of the row that the next fetch
+                // frees. The geometry comes last, so that it needs no copy of its own.
+                for &position in varying.iter().rev() {
+                    let value = self.fetch(position, row)?;
+                    // SAFETY: each argument that is a pointer has variable length.
+                    let copy = |value| unsafe { pg_sys::datumCopy(value, false, -1) };
+                    let is_at_risk = position > 0 && is_pointer[position];
+                    args.set(position, if is_at_risk { value.map(copy) } else { value });
                 }
                 Some(visit(&args))
             });
@@ -64,6 +71,14 @@ impl Partition<'_> {
             visited?;
         }
         Ok(())
+    }
+
+    fn is_pointer(&self, position: usize) -> bool {
+        // SAFETY: the call is in progress, and the function has this argument.
+        unsafe {
+            let flinfo = (*self.call.info()).flinfo;
+            pg_sys::get_typlen(pg_sys::get_fn_expr_argtype(flinfo, position as c_int)) == -1
+        }
     }
 
     /// One argument of one row, or nothing past the last row.

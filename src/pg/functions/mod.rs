@@ -1,4 +1,7 @@
 //! The C functions that the install script declares, one file per family.
 
 mod audit;
+mod rank;
 mod select;
+mod single;
+mod subdivision;
