@@ -15,8 +15,9 @@ use crate::host::Host;
 type WindowObject = *mut pg_sys::Node;
 const SEEK_HEAD: c_int = 1;
 
-// pgrx does not bind windowapi.h.
+// pgrx does not bind windowapi.h or datum.h.
 unsafe extern "C-unwind" {
+    fn datumCopy(value: Datum, is_by_value: bool, len: c_int) -> Datum;
     fn WinGetPartitionLocalMemory(window: WindowObject, size: usize) -> *mut c_void;
     fn WinGetCurrentPosition(window: WindowObject) -> i64;
     fn WinGetFuncArgInPartition(
@@ -61,7 +62,7 @@ impl Partition<'_> {
                 for &position in varying.iter().rev() {
                     let value = self.fetch(position, row)?;
                     // SAFETY: each argument that is a pointer has variable length.
-                    let copy = |value| unsafe { pg_sys::datumCopy(value, false, -1) };
+                    let copy = |value| unsafe { guarded(|| datumCopy(value, false, -1)) };
                     let is_at_risk = position > 0 && is_pointer[position];
                     args.set(position, if is_at_risk { value.map(copy) } else { value });
                 }
