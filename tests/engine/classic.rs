@@ -1,0 +1,60 @@
+//! The textbook algorithms against each other and against brute force.
+
+use fastrand::Rng;
+use geo::{Coord, CoordsIter, LineString};
+use topo_simplify::host::Standalone;
+use topo_simplify::simplify::classic::Classic;
+
+use crate::minimal::{fewest_vertices, is_allowed};
+use crate::scenes::{TOLERANCES, at, long_lines};
+use crate::support::{layer, written};
+
+fn classic(line: &LineString, tolerance: f64, method: &str) -> Vec<Coord> {
+    let layer = layer(&[line.clone().into()]);
+    let kept = Classic::parse(method, "{}").unwrap().simplify(&layer, tolerance, &Standalone(1));
+    written(&layer, &kept.unwrap())[0].coords_iter().collect()
+}
+
+fn scribble(random: &mut Rng, len: usize, size: i32) -> LineString {
+    (0..len).map(|_| at(random.i32(0..size), random.i32(0..size))).collect()
+}
+
+#[test]
+fn minimal_is_the_optimum_on_any_open_line() {
+    let mut random = Rng::with_seed(20);
+    for round in 0..3000 {
+        let (line, tolerance) =
+            (scribble(&mut random, 2 + round % 24, 7), random.choice(TOLERANCES).unwrap());
+        if !line.is_closed() {
+            let optimum = fewest_vertices(&line.0, |stretch| is_allowed(stretch, tolerance));
+            assert_eq!(classic(&line, tolerance, "minimal").len(), optimum, "{tolerance} {line:?}");
+        }
+    }
+}
+
+#[test]
+fn hulls_find_the_vertices_that_scans_find() {
+    let mut random = Rng::with_seed(21);
+    let scribbles = [scribble(&mut random, 5000, 12), scribble(&mut random, 5000, 1000)];
+    for line in long_lines(5000).iter().chain(&scribbles) {
+        for tolerance in [0.0, 0.3, 5.0, 200.0] {
+            assert!(
+                classic(line, tolerance, "dp_hull") == classic(line, tolerance, "dp"),
+                "{tolerance}"
+            );
+        }
+    }
+}
+
+#[test]
+fn closed_paths_keep_a_triangle() {
+    let ring =
+        LineString(vec![at(0, 0), at(2, 0), at(4, 0), at(4, 3), at(2, 4), at(0, 3), at(0, 0)]);
+    for method in ["radial", "dp", "radial_dp", "dp_hull", "minimal"] {
+        let kept = classic(&ring, f64::INFINITY, method);
+        assert!(
+            kept.len() == 4 && kept[1].x * kept[2].y != kept[1].y * kept[2].x,
+            "{method} {kept:?}"
+        );
+    }
+}

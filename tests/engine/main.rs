@@ -1,0 +1,9 @@
+//! Seeded properties of the simplifiers, on grids so small that degenerate cases are the rule.
+
+mod classic;
+mod guarantees;
+mod locality;
+mod minimal;
+mod ranking;
+mod scenes;
+mod support;

@@ -1,0 +1,45 @@
+//! Every level of a ranked layer is a consistent map.
+
+use topo_simplify::Result;
+use topo_simplify::geometry::Layer;
+use topo_simplify::host::Standalone;
+use topo_simplify::simplify::{Ranked, Settings, rank};
+use topo_simplify::wkb::Rewrite;
+
+use crate::scenes;
+use crate::support::{layer, point_set, written};
+
+/// What `ST_FilterByM` leaves.
+struct Level<'a>(&'a Ranked, f64);
+
+impl Rewrite for Level<'_> {
+    fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()> {
+        let (mut all, measures) = (Vec::new(), self.0.measures().unwrap());
+        self.0.vertices(layer, path, &mut all)?;
+        out.extend(all.into_iter().filter(|&vertex| measures[vertex as usize] >= self.1));
+        Ok(())
+    }
+}
+
+#[test]
+fn each_level_keeps_the_guarantees_and_is_what_dp_keeps() {
+    let options = ["{}", "{}", r#"{"clearance": 1}"#, r#"{"local": true}"#];
+    for ((scene, _), options) in scenes::random(7, 300).zip(options.iter().cycle()) {
+        let (layer, settings) = (layer(&scene.rows), Settings::parse_ranking(options).unwrap());
+        let ranked = rank(&layer, &[&scene.context()], &settings, &Standalone(1)).unwrap();
+        let mut values = ranked.measures().unwrap().to_vec();
+        values.push(0.0);
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        for pair in values.windows(2) {
+            // This level serves all tolerances above the value before it.
+            let level = written(&layer, &Level(&ranked, pair[1]));
+            scene.judge(&level, pair[0], options);
+            let direct = scene.simplify(pair[0], "dp", options);
+            assert!(
+                level.iter().map(point_set).eq(direct.iter().map(point_set)),
+                "{pair:?} {scene:?}"
+            );
+        }
+    }
+}
