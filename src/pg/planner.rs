@@ -94,12 +94,15 @@ unsafe fn mark(context: *mut Node, function: pg_sys::Oid) -> Option<*mut Node> {
     // SAFETY: all of these copy or keep what they are given in the planner's memory.
     unsafe {
         let (geometry, none) = (pg_sys::exprType(context), pg_sys::Oid::INVALID);
-        let schema = pg_sys::get_namespace_name(pg_sys::get_func_namespace(function));
-        let name = [schema, pg_sys::pstrdup(MARKER.as_ptr())].into_iter();
-        let name = name.fold(std::ptr::null_mut(), |list, part| {
-            pg_sys::lappend(list, pg_sys::makeString(part).cast())
-        });
-        let marker = pg_sys::LookupFuncName(name, 1, &geometry, true);
+        // A lookup by qualified name would ask for rights that a view's reader need not have.
+        let marker = pg_sys::GetSysCacheOid(
+            pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as _,
+            pg_sys::Anum_pg_proc_oid as _,
+            MARKER.as_ptr().into(),
+            pg_sys::buildoidvector(&geometry, 1).into(),
+            pg_sys::get_func_namespace(function).into(),
+            Datum::null(),
+        );
         let args = pg_sys::lappend(std::ptr::null_mut(), context.cast());
         let format = pg_sys::CoercionForm::COERCE_EXPLICIT_CALL;
         (marker != none)
