@@ -8,8 +8,8 @@ CREATE SERVER west FOREIGN DATA WRAPPER postgres_fdw
 OPTIONS (host :'west', dbname 'postgres', async_capable 'true', fetch_size '1000');
 CREATE SERVER east FOREIGN DATA WRAPPER postgres_fdw
 OPTIONS (host :'east', dbname 'postgres', async_capable 'true', fetch_size '1000');
-CREATE USER MAPPING FOR CURRENT_USER SERVER west;
-CREATE USER MAPPING FOR CURRENT_USER SERVER east;
+CREATE USER MAPPING FOR CURRENT_USER SERVER west OPTIONS (user :'USER');
+CREATE USER MAPPING FOR CURRENT_USER SERVER east OPTIONS (user :'USER');
 
 CREATE TABLE layer (shard text, id integer, is_halo boolean, geom geometry) PARTITION BY LIST (shard);
 CREATE TABLE context (shard text, geom geometry) PARTITION BY LIST (shard);

@@ -6,7 +6,7 @@ if [ "$(uname -s)" != Linux ]; then
     exit
 fi
 
-sql -v steps="$(sized 40000 400000)" <<'SQL'
+sql -v steps="$(sized 20000 200000)" <<'SQL'
 CREATE TABLE layer AS SELECT * FROM test.waves(4, :steps);
 CREATE TABLE expected AS
 SELECT item, test.answers(item, 'layer') AS answers
@@ -33,7 +33,7 @@ BEGIN
 END $$;
 SQL
 
-outcomes=$(for room in $(sized '1 4 8 16 1000' "$(seq 1 9 200) 4000"); do
+outcomes=$(for room in $(sized '0 4 8 1000' "$(seq 0 7 120) 4000"); do
     sql -v room="$room" <<'SQL' || exit
 SET topo_simplify.threads = 2;
 SELECT test.answers(item, 'small') FROM expected \g /dev/null

@@ -23,9 +23,13 @@ WHERE kind = 'window';
 
 -- A parameter is constant in each scan, and changes between them.
 SELECT test.equal(test.answers('answer', format(
-    'layer outside, LATERAL (SELECT %s FROM %s OFFSET 0) AS rescanned', item, among('outside.context'))),
-    for_each_context, call || ' with the context of an outer row')
-FROM expected;
+    'layer outside, LATERAL (%s SELECT %s FROM layer OFFSET 0) AS rescanned', prefix, replace(item, 'context', outer_value))),
+    for_each_context, call || ' among ' || outer_value)
+FROM expected, (VALUES
+    ('', 'outside.context'),
+    ('', '(SELECT outside.context)'),
+    ('', '(SELECT context FROM layer other WHERE other.id = outside.id)'),
+    ('WITH passed AS MATERIALIZED (SELECT outside.context)', '(TABLE passed)')) AS ways (prefix, outer_value);
 
 SET plan_cache_mode = force_generic_plan;
 DO $$
@@ -41,6 +45,21 @@ BEGIN
             PERFORM test.equal(answers, test.answers(calls.item, among(literal(context))), calls.call || ', prepared');
         END LOOP;
         DEALLOCATE prepared;
+    END LOOP;
+END $$;
+
+-- A subquery is constant in each execution, and changes between them.
+CREATE TABLE marks AS SELECT NULL::geometry AS geom;
+CREATE FUNCTION among_marks(geom geometry, tolerance float8) RETURNS geometry LANGUAGE sql
+RETURN ST_SimplifyConsistent(geom, tolerance, (TABLE marks));
+DO $$
+DECLARE
+    wave layer;
+BEGIN
+    FOR wave IN TABLE layer LOOP
+        UPDATE marks SET geom = wave.context;
+        PERFORM test.same(among_marks(wave.geom, wave.tolerance),
+            ST_SimplifyConsistent(wave.geom, wave.tolerance, wave.context), 'a context table that changes');
     END LOOP;
 END $$;
 

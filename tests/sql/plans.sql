@@ -42,6 +42,7 @@ FROM expected WHERE kind = 'aggregate';
 RESET enable_sort;
 
 -- Parallel plans. The leader only gathers, so the answers come from workers.
+ALTER TABLE layer SET (parallel_workers = 2);
 SET parallel_setup_cost = 0;
 SET parallel_tuple_cost = 0;
 SET min_parallel_table_scan_size = 0;

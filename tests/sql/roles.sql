@@ -43,6 +43,14 @@ SELECT test.ok(bool_and(has_function_privilege('ordinary', oid, 'EXECUTE')), 'an
     test.ok(NOT bool_or(prosecdef), 'nothing runs with its owner''s rights')
 FROM members;
 
+-- A view lends its functions to a role that may not look into their schema.
+CREATE ROLE reader;
+CREATE VIEW lent AS
+SELECT planted.ST_SimplifyConsistent(geom, tolerance, (SELECT ST_Collect(context) FROM layer)) AS answer FROM layer;
+GRANT SELECT ON lent TO reader;
+SET ROLE reader;
+SELECT test.equal(count(answer), 6, 'a view, without USAGE on the schema') FROM lent;
+
 -- A new session, in which the role is the first to load the library.
 \connect
 SET client_min_messages = error;

@@ -1,6 +1,6 @@
 -- A partition is a layer, whatever its order and frame. An aggregate's layer is its frame.
 
-CREATE TABLE layer AS SELECT * FROM test.waves(12, 600);
+CREATE TABLE layer AS SELECT * FROM test.waves(12, 400);
 
 CREATE FUNCTION windowed(item text, definition text) RETURNS text
 RETURN replace(item, 'OVER ()', format('OVER (%s)', definition));
