@@ -61,6 +61,7 @@ FROM expected WHERE kind = 'window';
 
 -- An aggregate with no combine function moves to a worker only with its whole plan.
 RESET min_parallel_table_scan_size;
+ALTER TABLE layer RESET (parallel_workers);
 SELECT set_config(name, 'on', false) FROM pg_settings WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
 SELECT test.ok(plan_has(query, in_worker(name)), call || ' runs in a worker'),
     test.equal(test.answers(query), whole, call || ' in a worker')
