@@ -112,13 +112,12 @@ CREATE FUNCTION measure(
 ) LANGUAGE plpgsql AS $$
 DECLARE
     pid integer := start(measured);
-    started float8 := wall();
     asked float8;
     logged bigint;
     aims float8[];
     aim float8;
 BEGIN
-    WHILE is_running() AND wall() < started + patience LOOP
+    WHILE is_running() AND cpu(pid) < patience LOOP
         IF measured.threads = 1 THEN
             asked := cpu(pid);
             logged := (pg_stat_file(log)).size;
@@ -133,7 +132,7 @@ BEGIN
         END IF;
         PERFORM pg_sleep(0.01);
     END LOOP;
-    seconds := wall() - started;
+    seconds := cpu(pid);
     is_finished := NOT is_running();
     aims := coalesce(aims, ARRAY(SELECT cpu(pid) * step / 6 FROM generate_series(1, 5) AS step));
     latency := stop(pid);
