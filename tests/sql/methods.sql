@@ -50,8 +50,8 @@ FROM (SELECT scene, tolerance, ST_SimplifySubdivisionWin(geom, tolerance, contex
       WINDOW layer AS (PARTITION BY scene, tolerance)) AS compared
 GROUP BY scene, tolerance;
 
--- Either inner vertex may go, but not both. dp keeps the farther one, which tops a
--- narrow spike; visvalingam drops it, as its triangle is the smaller.
-SELECT test.same(ST_SimplifyConsistent('LINESTRING(0 0,1 3.1,4 3.05,40 0)', 3, method => method), expected, method)
-FROM (VALUES ('dp', 'LINESTRING(0 0,1 3.1,40 0)'::geometry), ('visvalingam', 'LINESTRING(0 0,4 3.05,40 0)'))
+-- One inner vertex has to stay. dp keeps the farthest, which tops a narrow spike;
+-- visvalingam drops that one first, as its triangle is the smallest.
+SELECT test.same(ST_SimplifyConsistent('LINESTRING(0 0,100 30,105 34,110 32,400 0)', 31, method => method), expected, method)
+FROM (VALUES ('dp', 'LINESTRING(0 0,105 34,400 0)'::geometry), ('visvalingam', 'LINESTRING(0 0,110 32,400 0)'))
     AS cases (method, expected);
