@@ -1,0 +1,50 @@
+"""The command line."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+from . import compare, methods, report, targets
+from .measure import Settings
+
+PARTS: dict[str, Callable[[Settings], None]] = {
+    **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
+    "targets": targets.run,
+    "shoreline": methods.shoreline,
+    "landmasses": methods.landmasses,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="make bench ARGS=",
+        description="Prints Markdown tables. Progress goes to standard error.",
+        epilog="A layer's part compares all simplifiers on it; targets holds time, memory "
+        "and vertices against the project's goals; shoreline and landmasses compare the methods.",
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
+    parser.add_argument(
+        "--quick", action="store_true", help="the counties at one tolerance, and the short targets"
+    )
+    parser.add_argument(
+        "--only", default="", metavar="REGEX", help="only the simplifiers or targets that match"
+    )
+    parser.add_argument(
+        "--limit",
+        type=float,
+        default=40,
+        metavar="SECONDS",
+        help="for one run (default: 40); a peer that needs over a quarter runs at one tolerance",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+
+    settings = Settings(quick=arguments.quick, only=arguments.only, limit=arguments.limit)
+    report.environment(settings)
+    for part in arguments.parts or (["counties", "targets"] if settings.quick else PARTS):
+        PARTS[part](settings)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,132 @@
+"""Tables and queries in the throwaway server."""
+
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psycopg
+import shapely
+from numpy.typing import NDArray
+
+from .measure import Cost, NoResultError, measure
+
+Geometries = NDArray[np.object_]
+
+BENCHES = Path(__file__).parent.parent
+CITIES = "(SELECT geom FROM all_cities)"
+METHODS = ("dp", "minimal", "star", "visvalingam")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a simplifier cost, and a way to get its rows once the timing is over."""
+
+    cost: Cost
+    result: Callable[[], Geometries]
+
+
+def line_through(x: str, y: str, vertices: int) -> str:
+    return (
+        f"SELECT 1 AS id, ST_MakeLine(ST_Point({x}, {y}) ORDER BY n) AS geom "
+        f"FROM generate_series(1, {vertices}) AS n"
+    )
+
+
+# The worst cases of Douglas-Peucker, where each split takes off very little.
+SHAPES = {
+    "zigzag": ("n", "n % 2"),
+    "spiral": ("n * cos(n / 16.0::float8)", "n * sin(n / 16.0::float8)"),
+    "staircase": ("n / 2", "(n + 1) / 2"),
+}
+
+# Each made table with the layer that it needs, and its query.
+DERIVED: dict[str, tuple[str | None, str]] = {
+    "all_cities": ("cities", "SELECT ST_Collect(geom) AS geom FROM cities"),
+    "large_coast": ("coast", "SELECT * FROM coast WHERE ST_NPoints(geom) > 10000"),
+    "ten_counties": (
+        "counties",
+        "SELECT id, ST_Translate(geom, 0, 64 * n) AS geom "
+        "FROM generate_series(0, 9) AS n, counties ORDER BY n, id",
+    ),
+    "ranked_counties": (
+        "counties",
+        "SELECT id, ST_SetEffectiveToleranceWin(geom) OVER () AS geom FROM counties",
+    ),
+    "shoreline": ("coast", (BENCHES / "shoreline.sql").read_text()),
+    **{
+        f"{shape}_{vertices}": (None, line_through(x, y, vertices))
+        for shape, (x, y) in SHAPES.items()
+        for vertices in (100_000, 1_000_000)
+    },
+}
+
+
+@contextmanager
+def session(limit: float = 0) -> Iterator[psycopg.Connection[tuple[Any, ...]]]:
+    """A new backend, which plans no parallel workers and gives a query `limit` seconds."""
+    options = f"-c max_parallel_workers_per_gather=0 -c statement_timeout={round(limit * 1000)}"
+    with psycopg.connect(options=options, autocommit=True) as connection:
+        try:
+            yield connection
+        except psycopg.errors.QueryCanceled as error:
+            raise NoResultError(f"over {limit:g} s") from error
+        except (psycopg.DataError, psycopg.InternalError, psycopg.OperationalError) as error:
+            raise NoResultError(f"error: {error.diag.message_primary}") from error
+
+
+def rows(query: str, limit: float = 0) -> list[tuple[Any, ...]]:
+    with session(limit) as connection:
+        return connection.execute(query, binary=True).fetchall()
+
+
+@cache
+def need(table: str) -> None:
+    """Loads or makes a table, unless it is there."""
+    if rows(f"SELECT to_regclass('{table}') IS NOT NULL")[0][0]:
+        return
+    if table not in DERIVED:
+        subprocess.run([BENCHES / "load", table], check=True)
+        return
+    layer, query = DERIVED[table]
+    if layer:
+        need(layer)
+    with session() as connection:
+        connection.execute(f"CREATE TABLE {table} AS {query}")
+        connection.execute(f"VACUUM ANALYZE {table}")
+
+
+def fetch(source: str, call: str = "geom", limit: float = 0) -> Geometries:
+    """The value of `call` for each row, in the order of their ids."""
+    found = sorted(rows(f"SELECT id, ST_AsBinary({call}) FROM {source}", limit))
+    wkb = np.array([value for _, value in found], dtype=object)
+    return np.asarray(shapely.from_wkb(wkb, on_invalid="ignore"))
+
+
+def vertices(source: str, call: str = "geom", limit: float = 0) -> int:
+    return int(rows(counting(source, call), limit)[0][0])
+
+
+def counting(source: str, call: str) -> str:
+    return f"SELECT sum(ST_NPoints(result)) FROM (SELECT {call} AS result FROM {source}) AS rows"
+
+
+def cost(source: str, call: str, limit: float, threads: int = 1, least_runs: int = 1) -> Cost:
+    """Of the whole query: reading the rows, `call` on each, and counting the result's vertices."""
+    query = counting(source, call)
+    with session(limit) as connection:
+        connection.execute(f"LOAD 'topo_simplify'; SET topo_simplify.threads = {threads}")
+        connection.execute(counting(source, "geom"))
+        return measure(lambda: connection.execute(query), connection.info.backend_pid, least_runs)
+
+
+def outcome(source: str, call: str, limit: float) -> Outcome:
+    return Outcome(cost(source, call, limit), lambda: fetch(source, call))
+
+
+def window(tolerance: float, method: str = "dp", context: str = "NULL") -> str:
+    return f"ST_SimplifySubdivisionWin(geom, {tolerance}, {context}, '{method}') OVER ()"

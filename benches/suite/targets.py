@@ -1,0 +1,173 @@
+"""The project's goals for speed, memory and vertices kept, each as a measured ratio."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from . import database, peers, report
+from .measure import Cost, NoResultError, Settings
+
+TOLERANCE = 0.01
+WINDOW = database.window(TOLERANCE)
+MINIMAL = database.window(TOLERANCE, "minimal")
+PLAIN = f"ST_Simplify(geom, {TOLERANCE}, true)"
+BY_ROW = f"ST_SimplifyConsistent(geom, {TOLERANCE})"
+
+# A measurement to be made, which gives its value and its text.
+Figure = Callable[[], tuple[float, str]]
+
+
+@dataclass(frozen=True)
+class Target:
+    """`numerator / denominator` should be at least `least`, or at most `most`."""
+
+    name: str
+    numerator: Figure
+    denominator: Figure
+    least: float | None = None
+    most: float | None = None
+    is_quick: bool = True
+
+    def line(self) -> report.Line:
+        goal = f"at least {self.least:g}" if self.least else f"at most {self.most:g}"
+        try:
+            (top, top_text), (bottom, bottom_text) = self.numerator(), self.denominator()
+        except NoResultError as error:
+            return [self.name, str(error), None, goal, "no"]
+        ratio = top / bottom
+        is_met = (self.least or 0) <= ratio <= (self.most or ratio)
+        return [
+            self.name,
+            f"{top_text} / {bottom_text}",
+            f"{ratio:#.3g}".rstrip("."),
+            goal,
+            "yes" if is_met else "no",
+        ]
+
+
+def vertices(table: str, call: str = "geom") -> Figure:
+    def figure() -> tuple[float, str]:
+        database.need(table)
+        count = database.vertices(table, call)
+        return count, f"{count:,}"
+
+    return figure
+
+
+def vertex_targets() -> Iterator[Target]:
+    yield Target(
+        "coast polygons of over 10,000 vertices: `minimal` / `ST_Simplify`",
+        vertices("large_coast", MINIMAL),
+        vertices("large_coast", PLAIN),
+        most=0.68,
+        is_quick=False,
+    )
+    yield Target(
+        "counties: `minimal` / `dp`",
+        vertices("counties", MINIMAL),
+        vertices("counties", WINDOW),
+        most=0.88,
+    )
+    for tolerance in (0.001, 0.01, 0.1):
+        yield Target(
+            f"counties at {tolerance}: filtered ranking / `dp`",
+            vertices("ranked_counties", f"ST_FilterByM(geom, {tolerance})"),
+            vertices("counties", database.window(tolerance)),
+            most=1.05,
+        )
+
+
+def cost_targets(limit: float) -> Iterator[Target]:
+    @cache
+    def cost(table: str, call: str, threads: int) -> Cost:
+        database.need(table)
+        if database.CITIES in call:
+            database.need("all_cities")
+        return database.cost(table, call, limit, threads, least_runs=3)
+
+    def duration(measured: Cost) -> tuple[float, str]:
+        return measured.seconds, report.seconds(measured.seconds)
+
+    def sql(table: str, call: str = WINDOW, threads: int = 1) -> Figure:
+        return lambda: duration(cost(table, call, threads))
+
+    def coverage(layer: str) -> Figure:
+        def figure() -> tuple[float, str]:
+            database.need(layer)
+            return duration(peers.coverage(layer, TOLERANCE, limit).cost)
+
+        return figure
+
+    def coast_memory() -> tuple[float, str]:
+        peak = cost("coast", WINDOW, 1).peak_bytes
+        return peak, report.megabytes(peak)
+
+    counties, coast = sql("counties"), sql("coast")
+    yield Target("counties: `coverage_simplify` / window", coverage("counties"), counties, least=10)
+    yield Target(
+        "coast: `coverage_simplify` / window", coverage("coast"), coast, least=25, is_quick=False
+    )
+    for layer in ("counties", "rivers"):
+        yield Target(f"{layer}: window / `ST_Simplify`", sql(layer), sql(layer, PLAIN), most=4)
+    yield Target(
+        "counties by row: `ST_SimplifyPreserveTopology` / `ST_SimplifyConsistent`",
+        sql("counties", f"ST_SimplifyPreserveTopology(geom, {TOLERANCE})"),
+        sql("counties", BY_ROW),
+        least=4,
+    )
+    yield Target(
+        "counties by row: all cities as context / no context",
+        sql("counties", f"ST_SimplifyConsistent(geom, {TOLERANCE}, {database.CITIES})"),
+        sql("counties", BY_ROW),
+        most=2.5,
+    )
+    yield Target(
+        "coast: one thread / two", coast, sql("coast", threads=2), least=1.4, is_quick=False
+    )
+    yield Target(
+        "coast: peak bytes / input vertices",
+        coast_memory,
+        vertices("coast"),
+        most=64,
+        is_quick=False,
+    )
+    yield Target(
+        "counties: ten copies / one", sql("ten_counties"), counties, most=12, is_quick=False
+    )
+    hull = f"ST_SimplifyClassic(geom, {TOLERANCE}, 'dp_hull')"
+    for label, call in (("window", WINDOW), ("`dp_hull`", hull)):
+        for shape in database.SHAPES:
+            yield Target(
+                f"{shape}, {label}: 1,000,000 vertices / 100,000",
+                sql(f"{shape}_1000000", call),
+                sql(f"{shape}_100000", call),
+                most=15,
+                is_quick=False,
+            )
+    yield Target(
+        "coast polygons of over 10,000 vertices: `minimal` / `dp`",
+        sql("large_coast", MINIMAL),
+        sql("large_coast"),
+        most=5,
+        is_quick=False,
+    )
+    ranking = sql("counties", "ST_SetEffectiveToleranceWin(geom) OVER ()")
+    yield Target("counties: ranking / window", ranking, counties, most=10)
+
+
+def run(settings: Settings) -> None:
+    tabulate("Targets for time and memory", cost_targets(settings.limit), settings)
+    tabulate("Targets for vertices kept", vertex_targets(), settings)
+
+
+def tabulate(title: str, targets: Iterator[Target], settings: Settings) -> None:
+    lines = []
+    for target in targets:
+        if settings.wants(target.name) and (target.is_quick or not settings.quick):
+            report.progress(f"targets: {target.name}")
+            lines.append(target.line())
+    report.table(
+        f"{title}, with `dp` at {TOLERANCE} unless stated",
+        "work | measured | ratio | target | met",
+        lines,
+    )
