@@ -152,9 +152,11 @@ SELECT scene, id, 'direction', simplified FROM test.result_paths
 WHERE CASE WHEN is_ring AND ST_NPoints(simplified) >= 4 AND ST_IsSimple(original) THEN
     ST_IsPolygonCCW(ST_MakePolygon(original)) <> ST_IsPolygonCCW(ST_MakePolygon(simplified)) END;
 
+-- For two lines, ST_IsSimple says yes much sooner than ST_Relate.
 CREATE FUNCTION test.meet_at_ends_only(line geometry, other geometry) RETURNS boolean
 LANGUAGE sql IMMUTABLE
-RETURN ST_Relate(line, other, CASE ST_Dimension(other) WHEN 0 THEN 'F********' ELSE 'FF*F*****' END);
+RETURN CASE WHEN ST_Dimension(other) = 0 THEN ST_Relate(line, other, 'F********')
+    ELSE ST_IsSimple(ST_Collect(line, other)) OR ST_Relate(line, other, 'FF*F*****') END;
 
 CREATE FUNCTION test.is_same_way(a geometry, b geometry) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN ST_RemoveRepeatedPoints(ST_Force2D(a))
