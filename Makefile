@@ -24,7 +24,7 @@ endif
 export PG_CONFIG CARGO_TARGET_DIR
 
 .PHONY: all install uninstall setup ready test test-engine test-sql lint clean
-.PHONY: demo psql tiles test-tiles shards bench test-layers test-stress test-install deb
+.PHONY: demo psql tiles test-tiles shards bench fuzz test-layers test-stress test-install deb
 
 all:
 	$(PGRX) build --release $(FEATURES)
@@ -55,9 +55,11 @@ test-engine: setup
 test-sql: ready
 	scripts/with-server tests/run $(TESTS)
 
-lint: setup
+lint: setup fuzz/Cargo.lock
 	$(CARGO) fmt --check
 	$(PGRX) clippy --all-targets $(FEATURES) -- -D warnings
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	$(CARGO) clippy --no-default-features --manifest-path fuzz/Cargo.toml -- -D warnings
 	scripts/lint-python
 
 demo: ready
@@ -87,6 +89,15 @@ test-layers: ready
 test-stress: ready
 	STRESS=1 scripts/with-server tests/run tests/stress/*.sql \
 		$(addprefix tests/scenarios/,address_space.sh leaks.sh pgbench.sh)
+
+# TARGETS names some of fuzz/fuzz_targets, and FUZZ_SECONDS is the time for each.
+fuzz: fuzz/Cargo.lock
+	@scripts/setup g++
+	fuzz/run $(TARGETS)
+
+# The fuzzers test the versions that the extension is built with.
+fuzz/Cargo.lock: Cargo.lock
+	cp $< $@
 
 # WAYS names some of deb, clone, pgrx_install and pgrx_package; the last two need cargo-pgrx.
 test-install: ready

@@ -1,0 +1,49 @@
+//! Every method and option keeps the guarantees, in any row order and row by row.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use topo_simplify::geometry::{Bits, RowId};
+use topo_simplify::simplify::{Job, Method, Settings, simplify, simplify_wanted};
+use topo_simplify::wkb;
+use topo_simplify_fuzz::{HOST, Scene, assert_sound, layer_of, written};
+
+fuzz_target!(|scene: Scene| {
+    let Ok(settings) = &Settings::parse(scene.method, &scene.options) else { return };
+    let (layer, contexts) = (&scene.layer(), &[&scene.context()]);
+    let job = Job { layer, tolerances: &scene.tolerances, contexts, settings };
+    let result = run(&job);
+    assert_sound(&job, &result);
+    assert_free_of_row_order(&scene, &job, &result);
+
+    let options = settings.options;
+    if options.local && scene.tolerances.iter().all(|&each| each == scene.tolerances[0]) {
+        assert_first_row_is_local(&scene, &job, &result[0]);
+    }
+    let is_plain = options.min_angle == 0.0 && options.keep_fraction.is_none();
+    if settings.method == Method::Minimal && is_plain {
+        let by_dp = run(&Job { settings: &Settings { method: Method::Dp, options }, ..job });
+        assert!(layer_of(&result).coords().len() <= layer_of(&by_dp).coords().len());
+    }
+});
+
+fn run(job: &Job) -> Vec<Vec<u8>> {
+    written(job.layer, &simplify(job, HOST).unwrap())
+}
+
+fn assert_free_of_row_order(scene: &Scene, job: &Job, expected: &[Vec<u8>]) {
+    let mut scene = scene.clone();
+    scene.rows.reverse();
+    scene.tolerances.reverse();
+    let result = run(&Job { layer: &scene.layer(), tolerances: &scene.tolerances, ..*job });
+    assert!(result.iter().rev().eq(expected), "the order of rows mattered");
+}
+
+fn assert_first_row_is_local(scene: &Scene, job: &Job, expected: &[u8]) {
+    let (mut layer, mut wanted) = (scene.layer(), Bits::new(scene.rows.len()).unwrap());
+    wanted.add(0);
+    let alone =
+        simplify_wanted(&mut layer, &wanted, job.tolerances[0], job.contexts, job.settings, HOST);
+    let alone = wkb::write(&layer, RowId(0), &alone.unwrap()).unwrap().unwrap();
+    assert!(alone.ewkb == expected, "the row differs when simplified among its neighbours");
+}

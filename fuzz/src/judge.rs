@@ -1,0 +1,52 @@
+//! Holds results against the guarantees, through the bytes that a user would get.
+
+use topo_simplify::audit::{Kind, audit};
+use topo_simplify::geometry::Layer;
+use topo_simplify::host::Standalone;
+use topo_simplify::simplify::Job;
+use topo_simplify::wkb::{self, Rewrite};
+
+pub const HOST: &Standalone = &Standalone(1);
+
+pub fn layer_of(rows: &[Vec<u8>]) -> Layer {
+    let mut layer = Layer::new("row");
+    for ewkb in rows {
+        wkb::read(&mut layer, ewkb).unwrap();
+    }
+    layer
+}
+
+/// The EWKB of each row.
+pub fn written(layer: &Layer, rewrite: &dyn Rewrite) -> Vec<Vec<u8>> {
+    layer.row_ids().map(|row| wkb::write(layer, row, rewrite).unwrap().unwrap().ewkb).collect()
+}
+
+/// Panics if the result breaks a guarantee that the job's options leave in force.
+pub fn assert_sound(job: &Job, result: &[Vec<u8>]) {
+    let options = &job.settings.options;
+    let applies = |kind: &Kind| match kind {
+        Kind::MadeInvalid | Kind::MadeNonSimple => true,
+        // The audit pairs rings by their places, which shift when one is dropped.
+        _ if options.min_area > 0.0 && layer_of(result).paths().len() < job.layer.paths().len() => {
+            false
+        }
+        // It measures in the plane.
+        Kind::BeyondTolerance => !options.lonlat,
+        _ => true,
+    };
+    assert_none_of(&Vec::from_iter(Kind::ALL.into_iter().filter(applies)), job, result);
+}
+
+/// Panics if the audit finds a fault of these kinds.
+pub fn assert_none_of(kinds: &[Kind], job: &Job, result: &[Vec<u8>]) {
+    let context = Vec::from_iter(job.contexts.iter().map(|context| context.layer()));
+    let after = layer_of(result);
+    let report = audit(job.layer, &after, job.tolerances, &context, HOST).unwrap();
+    assert!(
+        kinds.iter().all(|&kind| report.count(kind) == 0),
+        "{:?} at {:?}, having kept {:?}",
+        report.faults,
+        job.tolerances,
+        after.coords()
+    );
+}
