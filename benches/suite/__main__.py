@@ -4,14 +4,13 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import compare, methods, report, targets
+from . import compare, landmasses, report, targets
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
     **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
     "targets": targets.run,
-    "shoreline": methods.shoreline,
-    "landmasses": methods.landmasses,
+    "landmasses": landmasses.run,
 }
 
 
@@ -20,7 +19,7 @@ def main() -> None:
         prog="make bench ARGS=",
         description="Prints Markdown tables. Progress goes to standard error.",
         epilog="A layer's part compares all simplifiers on it; targets holds time, memory "
-        "and vertices against the project's goals; shoreline and landmasses compare the methods.",
+        "and vertices against the project's goals; landmasses compares the methods on the five largest.",
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
     parser.add_argument(

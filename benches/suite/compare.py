@@ -12,6 +12,7 @@ from .faults import Judge, vertices
 from .measure import NoResultError, Settings
 
 LAYERS = ("counties", "countries", "rivers", "coast")
+METHODS = ("dp", "minimal", "star", "visvalingam")
 TOLERANCES = (0.01, 0.001, 0.1)
 
 # Each judge of the coast needs some gigabytes.
@@ -32,7 +33,7 @@ def ours(layer: str, limit: float) -> dict[str, Simplifier]:
     def method(name: str, context: str = "NULL") -> Simplifier:
         return lambda t: database.outcome(layer, database.window(t, name, context), limit)
 
-    found = {f"`{name}`": method(name) for name in database.METHODS}
+    found = {f"`{name}`": method(name) for name in METHODS}
     if has_areas(layer):
         found["`dp`, cities as context"] = method("dp", database.CITIES)
     return found

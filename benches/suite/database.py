@@ -19,7 +19,6 @@ Geometries = NDArray[np.object_]
 
 BENCHES = Path(__file__).parent.parent
 CITIES = "(SELECT geom FROM all_cities)"
-METHODS = ("dp", "minimal", "star", "visvalingam")
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,6 @@ DERIVED: dict[str, tuple[str | None, str]] = {
         "counties",
         "SELECT id, ST_SetEffectiveToleranceWin(geom) OVER () AS geom FROM counties",
     ),
-    "shoreline": ("coast", (BENCHES / "shoreline.sql").read_text()),
     **{
         f"{shape}_{vertices}": (None, line_through(x, y, vertices))
         for shape, (x, y) in SHAPES.items()
