@@ -19,7 +19,8 @@ def main() -> None:
         prog="make bench ARGS=",
         description="Prints Markdown tables. Progress goes to standard error.",
         epilog="A layer's part compares all simplifiers on it; targets holds time, memory "
-        "and vertices against the project's goals; landmasses compares the methods on the five largest.",
+        "and vertices against the project's goals; landmasses compares the methods on "
+        "the five largest polygons of the coast.",
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
     parser.add_argument(
