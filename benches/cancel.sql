@@ -116,6 +116,7 @@ DECLARE
     logged bigint;
     aims float8[];
     aim float8;
+    waited float8;
 BEGIN
     WHILE is_running() AND cpu(pid) < patience LOOP
         IF measured.threads = 1 THEN
@@ -138,10 +139,15 @@ BEGIN
     latency := stop(pid);
 
     FOREACH aim IN ARRAY aims LOOP
-        pid := start(measured);
-        WHILE is_running() AND cpu(pid) < aim LOOP
-            PERFORM pg_sleep(0.002);
+        -- This run may be faster than the first, and over before the cancel.
+        FOR attempt IN 0 .. 9 LOOP
+            pid := start(measured);
+            WHILE is_running() AND cpu(pid) < aim * 0.8 ^ attempt LOOP
+                PERFORM pg_sleep(0.002);
+            END LOOP;
+            waited := stop(pid);
+            EXIT WHEN waited IS NOT NULL;
         END LOOP;
-        latency := greatest(latency, stop(pid));
+        latency := greatest(latency, waited);
     END LOOP;
 END $$;
