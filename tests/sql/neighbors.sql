@@ -20,8 +20,9 @@ CALL test.use('counties', 'towns');
 SELECT test.check_locality(0.02, method) FROM test.methods;
 SELECT test.check_locality(1000, 'dp', '{"lonlat": true, "clearance": 500}', reach => 0.006);
 
-SELECT test.fails($$SELECT ST_SimplifyWithNeighbors(geom, 1, NULL, options => '{"keep_fraction": 0.5}') FROM counties$$,
-    '22023', '%keep_fraction%');
+SELECT test.fails(format('SELECT ST_SimplifyWithNeighbors(geom, 1, NULL, options => %L) FROM counties',
+    jsonb_build_object(key, value)), '22023', '%"' || key || '"%')
+FROM jsonb_each('{"keep_fraction": 0.5, "min_area": 1, "local": false}');
 
 -- A layer passed as its own context cannot change. Only a client sees the notice.
 SELECT test.same(ST_SimplifyConsistent(geom, 0.01, geom), geom, 'a row that is its own context') FROM counties;
