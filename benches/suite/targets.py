@@ -135,7 +135,7 @@ def cost_targets(limit: float) -> Iterator[Target]:
         "counties: ten copies / one", sql("ten_counties"), counties, most=12, is_quick=False
     )
     hull = f"ST_SimplifyClassic(geom, {TOLERANCE}, 'dp_hull')"
-    for label, call in (("window", WINDOW), ("`dp_hull`", hull)):
+    for label, call in (("window", WINDOW), ("`minimal`", MINIMAL), ("`dp_hull`", hull)):
         for shape in database.SHAPES:
             yield Target(
                 f"{shape}, {label}: 1,000,000 vertices / 100,000",
