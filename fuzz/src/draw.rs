@@ -2,7 +2,7 @@
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
-use crate::frame::Frame;
+use crate::frame::{Frame, SIDE};
 
 /// Draws geometries that often touch, cross and run along each other.
 pub struct Pen<'a, 'b> {
@@ -46,7 +46,7 @@ impl<'a, 'b> Pen<'a, 'b> {
     }
 
     fn several(&mut self, part: fn(&mut Self) -> Result<String>) -> Result<String> {
-        let parts = (0..self.bytes.int_in_range(1..=3)?).map(|_| part(self));
+        let parts = (0..self.bytes.int_in_range(1..=2)?).map(|_| part(self));
         Ok(format!("({})", parts.collect::<Result<Vec<_>>>()?.join(",")))
     }
 
@@ -67,22 +67,27 @@ impl<'a, 'b> Pen<'a, 'b> {
         })
     }
 
-    /// At least `least` points, of which some runs are earlier ones, in either direction.
+    /// At least `least` points, in runs that jump, walk, or retrace an earlier path.
     fn path(&mut self, least: usize) -> Result<Vec<u8>> {
-        let (len, mut path) = (self.bytes.int_in_range(least..=24)?, Vec::new());
+        let (len, mut path) = (self.bytes.int_in_range(least..=16)?, Vec::new());
         while path.len() < len {
             let choice: u8 = self.bytes.arbitrary()?;
-            let count = usize::from(choice / 4 % 8 + 1);
-            if choice & 1 == 0 || self.trail.is_empty() {
-                for _ in 0..count.min(len - path.len()) {
-                    path.push(self.bytes.arbitrary()?);
+            let count = usize::from(choice / 8 % 8 + 1);
+            match choice % 8 {
+                6 | 7 if !self.trail.is_empty() => {
+                    let at = self.bytes.choose_index(self.trail.len())?;
+                    match choice % 2 {
+                        0 => path.extend(self.trail[at..].iter().take(count)),
+                        _ => path.extend(self.trail[..=at].iter().rev().take(count)),
+                    }
                 }
-                continue;
-            }
-            let (before, after) = self.trail.split_at(self.bytes.choose_index(self.trail.len())?);
-            match choice & 2 {
-                0 => path.extend(after.iter().take(count)),
-                _ => path.extend(after[..1].iter().chain(before.iter().rev()).take(count)),
+                manner => {
+                    for _ in 0..count.min(len - path.len()) {
+                        let byte = self.bytes.arbitrary()?;
+                        let from = path.last().filter(|_| manner < 4);
+                        path.push(from.map_or(byte, |&from| step(from, manner, byte)));
+                    }
+                }
             }
         }
         self.trail.extend(&path);
@@ -103,6 +108,16 @@ impl<'a, 'b> Pen<'a, 'b> {
         }
         Ok(format!("({})", vertices.join(",")))
     }
+}
+
+/// A point near `from`, towards one of four sides. Such walks seldom cross themselves,
+/// and so leave the simplifier something to do.
+fn step(from: u8, heading: u8, byte: u8) -> u8 {
+    let (ahead, aside) = ((byte % 3 + 1) as i8, (byte / 3 % 5) as i8 - 2);
+    let [dx, dy] =
+        [[ahead, aside], [aside, ahead], [-ahead, aside], [aside, -ahead]][usize::from(heading)];
+    let moved = |line: u8, by| line.saturating_add_signed(by).min(SIDE - 1);
+    moved(from % SIDE, dx) + SIDE * moved(from / SIDE, dy)
 }
 
 fn number(value: f64) -> String {

@@ -4,7 +4,7 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use topo_simplify::geometry::{MAX_COORDINATE, MIN_COORDINATE};
 
 /// The number of grid lines in each direction, so that one byte is a point.
-const SIDE: u8 = 16;
+pub const SIDE: u8 = 16;
 
 /// A placement of the grid.
 #[derive(Clone, Copy)]

@@ -50,7 +50,7 @@ impl Arbitrary<'_> for Scene {
         };
         let (common, differs_by_row) = (tolerance(bytes)?, seldom(bytes)?);
         let mut pen = Pen::new(bytes, frame, has_z);
-        let (rows, context) = (pen.geometries(1, 5)?, pen.geometries(0, 3)?);
+        let (rows, context) = (pen.geometries(1, 4)?, pen.geometries(0, 3)?);
         let tolerances =
             rows.iter().map(|_| if differs_by_row { tolerance(bytes) } else { Ok(common) });
         let tolerances = tolerances.collect::<Result<_>>()?;
