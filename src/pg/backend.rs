@@ -1,8 +1,9 @@
 //! The backend as the engine's host, and the engine's errors as PostgreSQL's.
 
+use std::any::Any;
 use std::mem::MaybeUninit;
 
-use pgrx::pg_sys::panic::ErrorReport;
+use pgrx::pg_sys::panic::{CaughtError, ErrorReport};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use super::{allocator, settings};
@@ -84,6 +85,23 @@ pub fn raise(error: Error, function: &'static str) -> ! {
         }
     };
     let mut report = ErrorReport::new(code, error.to_string(), function);
+    if let Some(hint) = error.hint() {
+        report = report.set_hint(hint);
+    }
+    report.report(PgLogLevel::ERROR);
+    unreachable!("an error report does not return")
+}
+
+/// Lets a panic go on. One that carries PostgreSQL's own error, such as a cancel, is
+/// rebuilt without its translation domain, which pgrx 0.18 leaks each time it reports one.
+pub fn pass_on(panic: Box<dyn Any + Send>, function: &'static str) -> ! {
+    let Some(CaughtError::PostgresError(error)) = panic.downcast_ref() else {
+        std::panic::resume_unwind(panic)
+    };
+    let mut report = ErrorReport::new(error.sql_error_code(), error.message().to_owned(), function);
+    if let Some(detail) = error.detail() {
+        report = report.set_detail(detail);
+    }
     if let Some(hint) = error.hint() {
         report = report.set_hint(hint);
     }

@@ -1,12 +1,13 @@
 //! One call from PostgreSQL's function manager.
 
 use std::any::Any;
+use std::panic::catch_unwind;
 
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum};
 
 use super::args::Args;
-use super::backend::{Backend, raise};
+use super::backend::{Backend, pass_on, raise};
 use crate::Result;
 
 /// What a function gives back: a value, NULL, or an error.
@@ -47,7 +48,8 @@ impl Call {
         body: fn(&Call) -> Reply,
     ) -> Datum {
         let guarded = || {
-            let reply = Backend::enter().and_then(|()| body(&Call(info)));
+            let reply = catch_unwind(|| Backend::enter().and_then(|()| body(&Call(info))));
+            let reply = reply.unwrap_or_else(|panic| pass_on(panic, name));
             reply.unwrap_or_else(|error| raise(error, name))
         };
         // SAFETY: no frame between here and PostgreSQL has a destructor to skip.

@@ -35,23 +35,42 @@ BEGIN
     RETURN failures;
 END $$;
 
--- What the C library has handed out is hidden, so this is all of the process's private memory.
+-- max_memory counts every byte that Rust holds. So the longest argument that fits under
+-- a fixed limit gets shorter with any leak there, however small.
+CREATE FUNCTION headroom() RETURNS integer LANGUAGE plpgsql SET topo_simplify.max_memory = '64kB' AS $$
+DECLARE
+    fits integer := 0;
+BEGIN
+    FOR digit IN REVERSE 15 .. 0 LOOP
+        BEGIN
+            PERFORM ST_SimplifyClassic('POINT(0 0)', 1, rpad('dp', 2 + fits + (1 << digit)));
+            fits := fits + (1 << digit);
+        EXCEPTION WHEN program_limit_exceeded THEN
+            NULL;
+        END;
+    END LOOP;
+    RETURN fits;
+END $$;
+
+CREATE FUNCTION ask(query text) RETURNS bigint RETURN (SELECT * FROM dblink('other', query) AS other (answer bigint));
+
 CREATE FUNCTION resident_kb(pid integer) RETURNS integer
 RETURN substring(pg_read_file(format('/proc/%s/status', pid)) FROM 'RssAnon:\s*(\d+)')::integer;
-
-CREATE FUNCTION context_kb() RETURNS bigint
-RETURN (SELECT used / 1024 FROM dblink('other', 'SELECT sum(used_bytes) FROM pg_backend_memory_contexts') AS other (used bigint));
 
 CREATE FUNCTION check_flat(ending endings, pid integer) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     warm_up integer := run(ending, 50);
+    room bigint := ask('SELECT headroom()');
+    contexts text := 'SELECT sum(used_bytes) FROM pg_backend_memory_contexts';
+    in_contexts bigint := ask(contexts);
     resident integer := resident_kb(pid);
-    in_contexts bigint := context_kb();
     what text := format('%s calls that %s', ending.count, ending.ending);
 BEGIN
     PERFORM test.equal(run(ending, ending.count),
         CASE WHEN ending.ending IN ('fail', 'are cancelled') THEN ending.count ELSE 0 END, 'failures among ' || what);
-    PERFORM test.ok(context_kb() - in_contexts < 16, 'memory contexts grew over ' || what);
+    PERFORM test.ok(room BETWEEN 1 AND 65534, 'the limit decides the headroom');
+    PERFORM test.equal(ask('SELECT headroom()'), room, 'headroom after ' || what);
+    PERFORM test.ok(ask(contexts) - in_contexts < 16384, 'memory contexts stay as they are over ' || what);
     -- Freed memory may stay with the process, up to the peak of one call.
     PERFORM test.at_most(resident_kb(pid) - resident, CASE ending.timeout WHEN 0 THEN 512 ELSE 32768 END,
         'kB gained over ' || what);
@@ -59,8 +78,4 @@ END $$;
 
 SELECT test.connect() AS pid \gset
 SELECT check_flat(endings, :pid) FROM endings;
-
--- The limit counts every byte that Rust still holds, so the least one leaves no room for a leak.
-SELECT dblink_exec('other', 'SET topo_simplify.max_memory = 64');
-SELECT * FROM dblink('other', $$SELECT ST_SimplifyClassic('LINESTRING(0 0,1 1,2 0)', 2)$$) AS other (geom text);
 SQL
