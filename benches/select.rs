@@ -1,4 +1,4 @@
-//! Times the ranking of random points, and of any layers named as arguments.
+//! Times the ranking of random points, or else of the layers named as arguments.
 //!
 //! `cargo bench --no-default-features --bench select -- cities.tsv rivers.tsv` reads
 //! the files that `benches/load` caches: one row a line, with hex EWKB in the second field.
@@ -17,12 +17,14 @@ use topo_simplify::wkb;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() -> Result<()> {
-    let [small, large] = [100_000, 1_000_000].map(|count| time(&random_points(count)?, false));
-    let (small, large) = (small?, large?);
-    println!("random points: 100,000 in {small:.3} s, 1,000,000 in {large:.3} s");
-    println!("  ten times the points take {:.1} times as long", large / small);
-
-    for path in std::env::args().skip(1).filter(|arg| !arg.starts_with('-')) {
+    let paths: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    if paths.is_empty() {
+        let small = time(&random_points(100_000)?, false)?;
+        let large = time(&random_points(1_000_000)?, false)?;
+        println!("random points: 100,000 in {small:.3} s, 1,000,000 in {large:.3} s");
+        println!("  ten times the points take {:.1} times as long", large / small);
+    }
+    for path in paths {
         let layer = read(&path)?;
         let (rows, vertices) = (layer.rows().len(), layer.coords().len());
         println!("{path}: {rows} rows, {vertices} vertices");

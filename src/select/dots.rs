@@ -74,6 +74,11 @@ impl Claim {
     fn beats(self, other: Self) -> bool {
         (self.urgency, other.feature) > (other.urgency, self.feature)
     }
+
+    #[inline]
+    fn stronger(self, other: Self) -> Self {
+        if other.beats(self) { other } else { self }
+    }
 }
 
 impl Cluster {
@@ -92,7 +97,7 @@ impl Summary for Cluster {
         Self {
             bounds: self.bounds.union(other.bounds),
             square: self.square.max(other.square),
-            best: if self.best.beats(other.best) { self.best } else { other.best },
+            best: self.best.stronger(other.best),
         }
     }
 }
@@ -155,9 +160,9 @@ impl<'a> DotMap<'a> {
                 return Ok(());
             };
             let Dot { square, urgency, .. } = self.dots[at];
-            if urgency > 0.0 {
+            if urgency > floor {
                 self.look_around(at, square)?;
-                match self.rival(at) {
+                match self.rival(at)? {
                     Some(rival) => waiting.try_extend([at, rival])?,
                     None => self.select(at, urgency)?,
                 }
@@ -174,16 +179,23 @@ impl<'a> DotMap<'a> {
         self.tree.each(0..self.tree.leaves().len(), is_near, |leaf| near.try_push(leaf))
     }
 
-    /// A dot nearby that has to go first, as it is stronger and one would change the other.
-    fn rival(&self, at: usize) -> Option<usize> {
-        let (dots, claim) = (&self.dots, Claim::of(&self.dots, at));
-        let interferes = |other: usize| {
+    /// The dot nearby that has to go first, as it is stronger and one would change the other.
+    /// It is the strongest such, or a chain of rivals would creep across the map.
+    fn rival(&self, at: usize) -> Result<Option<usize>> {
+        let dots = &self.dots;
+        let interferes = |&other: &usize| {
             let square = (dots[other].position - dots[at].position).square();
             square < dots[other].square.max(dots[at].square)
         };
-        (self.near.iter().filter(|&&leaf| self.tree.leaves()[leaf].best.beats(claim)))
-            .flat_map(|&leaf| members(dots, leaf))
-            .find(|&other| Claim::of(dots, other).beats(claim) && interferes(other))
+        let mut strongest = Claim::of(dots, at);
+        for &leaf in &self.near {
+            if self.tree.leaves()[leaf].best.beats(strongest) {
+                self.host.poll()?;
+                let claims = members(dots, leaf).filter(interferes).map(|it| Claim::of(dots, it));
+                strongest = claims.fold(strongest, Claim::stronger);
+            }
+        }
+        Ok(Some(strongest.dot as usize).filter(|&dot| dot != at))
     }
 
     /// Adds a dot to the proxy, and updates those nearby to which it is now the nearest.
