@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::pyramid::{Pyramid, Summary, arrange, collect_polled};
+use super::pyramid::{Pyramid, Summary, arrange};
 use super::space::{Cuboid, Vector};
 use super::surface::Surface;
-use super::{Terms, diameter};
+use super::{Terms, collect_polled, diameter};
 use crate::Result;
 use crate::host::Host;
 use crate::memory::{self, Grow};

@@ -24,6 +24,7 @@ mod surface;
 
 use crate::geometry::{Layer, RowId};
 use crate::host::Host;
+use crate::memory::Grow;
 use crate::options::{Options, check_tolerance};
 use crate::{Error, Result, memory};
 use figure::Figure;
@@ -95,11 +96,11 @@ pub fn remoteness(
         let is_start = terms[row.index()].is_seed;
         (!layer.vertices_of(row).is_empty()).then_some(if is_start { f64::INFINITY } else { 0.0 })
     };
-    let mut results = memory::collect(layer.row_ids().map(unranked))?;
+    let mut results = collect_polled(layer.row_ids().map(unranked), host)?;
 
     // From here on a feature is a place in `rows`, so nothing can depend on row order.
     let rows = order::contenders(layer, terms, host)?;
-    let terms = memory::collect(rows.iter().map(|row| terms[row.index()]))?;
+    let terms = collect_polled(rows.iter().map(|row| terms[row.index()]), host)?;
     let ranks = if layer.row_ids().all(|row| layer.vertices_of(row).len() <= 1) {
         let position = |&row| surface.place(layer.coords()[layer.vertices_of(row).start]);
         dots::rank(surface, rows.iter().map(position), &terms, host)?
@@ -107,7 +108,18 @@ pub fn remoteness(
         shapes::rank(&Figure::new(surface, layer, &rows, host)?, &terms, options.precision, host)?
     };
     for (row, rank) in rows.iter().zip(ranks) {
+        host.poll()?;
         results[row.index()] = Some(rank);
     }
     Ok(results)
+}
+
+/// Like [`memory::collect`], but it can be interrupted.
+fn collect_polled<T>(items: impl Iterator<Item = T>, host: &dyn Host) -> Result<Vec<T>> {
+    let mut all = memory::with_capacity(items.size_hint().0)?;
+    for item in items {
+        host.poll()?;
+        all.try_push(item)?;
+    }
+    Ok(all)
 }

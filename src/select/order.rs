@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Terms;
+use super::{Terms, collect_polled};
 use crate::geometry::{Coord, Layer, Path, RowId};
 use crate::host::Host;
 use crate::memory::Grow;
@@ -13,7 +13,7 @@ use crate::{Result, memory};
 /// A copy of an earlier row is left out unless its terms are more pressing.
 pub fn contenders(layer: &Layer, terms: &[Terms], host: &dyn Host) -> Result<Vec<RowId>> {
     let keyed = |row| layer.coords()[layer.vertices_of(row)].first().map(|&first| (first, row));
-    let sorted = sort(memory::collect(layer.row_ids().filter_map(keyed))?, host, |a, b| {
+    let sorted = sort(collect_polled(layer.row_ids().filter_map(keyed), host)?, host, |a, b| {
         compare_coords(&a.0, &b.0)
             .then_with(|| compare_shapes(layer, a.1, b.1))
             .then_with(|| compare_terms(&terms[a.1.index()], &terms[b.1.index()]))

@@ -1,9 +1,9 @@
 //! The features selected so far, indexed for distances to them.
 
-use super::diameter;
 use super::figure::Figure;
-use super::pyramid::{Pyramid, arrange, collect_polled};
+use super::pyramid::{Pyramid, arrange};
 use super::space::{Cuboid, Edge, Vector};
+use super::{collect_polled, diameter};
 use crate::host::Host;
 use crate::{Result, memory};
 
@@ -125,6 +125,7 @@ impl Index {
         let items = memory::collect(places.into_iter().map(|(_, item)| item))?;
         let mut leaves = memory::filled(items.len(), 0)?;
         for (&item, leaf) in items.iter().zip(0..) {
+            host.poll()?;
             leaves[item as usize] = leaf;
         }
         let boxes = Pyramid::new(items.iter().map(|_| Cuboid::EMPTY), host)?;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::collect_polled;
 use super::space::{Cuboid, Vector};
 use crate::Result;
 use crate::host::Host;
-use crate::memory::{self, Grow};
 
 /// What a node knows about the leaves under it.
 pub trait Summary: Copy + PartialEq {
@@ -138,16 +138,6 @@ impl<T: Summary> Pyramid<T> {
 fn parent<T: Summary>(below: &[T], node: usize) -> T {
     let left = below[2 * node];
     below.get(2 * node + 1).map_or(left, |&right| left.join(right))
-}
-
-/// Like [`memory::collect`], for items that take time to make.
-pub fn collect_polled<T>(items: impl Iterator<Item = T>, host: &dyn Host) -> Result<Vec<T>> {
-    let mut all = memory::with_capacity(items.size_hint().0)?;
-    for item in items {
-        host.poll()?;
-        all.try_push(item)?;
-    }
-    Ok(all)
 }
 
 /// Arranges items as a k-d tree whose branches are those of a pyramid with

@@ -8,11 +8,11 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::Terms;
 use super::cell::Cell;
 use super::figure::Figure;
 use super::proxy::{Estimate, Proxy};
 use super::space::{Cuboid, Edge};
+use super::{Terms, collect_polled};
 use crate::host::Host;
 use crate::{Error, Result, memory};
 
@@ -75,8 +75,9 @@ impl<'a> Search<'a> {
         host: &'a dyn Host,
     ) -> Result<Self> {
         let feature = |&terms| Feature { terms, rank: 0.0, magnitude: 0.0, overlaps: false };
-        let mut features = memory::collect(terms.iter().map(feature))?;
+        let mut features = collect_polled(terms.iter().map(feature), host)?;
         for part in &figure.parts {
+            host.poll()?;
             let magnitude = &mut features[part.feature].magnitude;
             *magnitude = magnitude.max(part.hull.magnitude());
         }
