@@ -68,8 +68,9 @@ demo: ready
 psql: ready
 	@scripts/with-server examples/demo/run --psql
 
+# ARGS=--full serves all counties of the United States instead of the sample.
 tiles: ready
-	@scripts/with-server examples/tiles/run
+	@scripts/with-server examples/tiles/run $(ARGS)
 
 test-tiles: ready
 	scripts/with-server examples/tiles/run --test
