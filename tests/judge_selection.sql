@@ -1,13 +1,14 @@
 -- Judges a ranking by ST_RemotenessWin with PostGIS alone.
 
 -- Ranks a table or view of (id, geom), and indexes the result in small parts.
+-- GEOS can cut only valid shapes, and ST_MakeValid keeps the points that they cover.
 CREATE PROCEDURE test.rank_features(source regclass) LANGUAGE plpgsql SET client_min_messages = warning AS $$
 BEGIN
     DROP TABLE IF EXISTS test.ranked, test.ranked_parts;
     EXECUTE format('CREATE TABLE test.ranked AS
-                    SELECT id, geom, ST_RemotenessWin(geom) OVER () AS remoteness FROM %s', source);
+                    SELECT id, geom, ST_MakeValid(geom) AS valid, ST_RemotenessWin(geom) OVER () AS remoteness FROM %s', source);
     CREATE TABLE test.ranked_parts AS
-    SELECT remoteness, ST_Subdivide(geom, 128) AS geom FROM (SELECT remoteness, (ST_Dump(geom)).geom FROM test.ranked) AS parts;
+    SELECT remoteness, ST_Subdivide(part.geom, 128) AS geom FROM test.ranked, ST_Dump(valid) AS part;
     CREATE INDEX ON test.ranked_parts USING gist (geom);
     ANALYZE test.ranked, test.ranked_parts;
 END $$;
@@ -42,14 +43,17 @@ END $$;
 -- the default precision and for that of test.strays.
 CREATE FUNCTION test.check_selection(tolerance float8) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM test.ok(count(*) FILTER (WHERE is_selected) > 2 AND NOT bool_and(is_selected), 'some rows stay and some go'),
-        test.ok(bool_and(is_selected = (remoteness > tolerance)), 'selection is remoteness above the tolerance')
-    FROM (SELECT remoteness, ST_SelectHausdorffWin(geom, tolerance) OVER (ORDER BY md5(id::text)) AS is_selected
-          FROM test.ranked) AS selection;
-    PERFORM test.equal(array_agg(id) FILTER (WHERE test.strays(geom, tolerance, tolerance)), NULL,
+    -- The rows are shuffled, so another of some identical ones may be selected.
+    PERFORM test.ok(sum(selected) > 2 AND min(selected) = 0, 'some rows stay and some go'),
+        test.ok(bool_and(selected = (remoteness > tolerance)::integer), 'selection is remoteness above the tolerance')
+    FROM (SELECT max(remoteness) AS remoteness, sum(is_selected::integer) AS selected
+          FROM (SELECT *, ST_SelectHausdorffWin(geom, tolerance) OVER (ORDER BY md5(id::text)) AS is_selected
+                FROM test.ranked) AS selection
+          GROUP BY geom) AS shapes;
+    PERFORM test.equal(array_agg(id) FILTER (WHERE test.strays(valid, tolerance, tolerance)), NULL,
         format('rows left beyond %s', tolerance))
     FROM test.ranked WHERE remoteness <= tolerance;
-    PERFORM test.equal(array_agg(id) FILTER (WHERE NOT test.strays(geom, tolerance / 1.003, remoteness)), NULL,
+    PERFORM test.equal(array_agg(id) FILTER (WHERE NOT test.strays(valid, tolerance / 1.003, remoteness)), NULL,
         format('rows selected at %s without need', tolerance))
     FROM test.ranked WHERE remoteness > tolerance AND remoteness < 'Infinity';
 END $$;
@@ -58,9 +62,9 @@ END $$;
 CREATE FUNCTION test.check_remoteness(nth integer) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM test.ok(count(*) > 0, 'some rows are sampled'),
-        test.equal(array_agg(id) FILTER (WHERE test.strays(geom, remoteness * (1 + 1e-9), remoteness)), NULL,
+        test.equal(array_agg(id) FILTER (WHERE test.strays(valid, remoteness * (1 + 1e-9), remoteness)), NULL,
             'rows whose remoteness is too small'),
-        test.equal(array_agg(id) FILTER (WHERE NOT test.strays(geom, remoteness / 1.003, remoteness)), NULL,
+        test.equal(array_agg(id) FILTER (WHERE NOT test.strays(valid, remoteness / 1.003, remoteness)), NULL,
             'rows whose remoteness is too large')
     FROM test.ranked WHERE id % nth = 0 AND remoteness > 0 AND remoteness < 'Infinity';
 END $$;
@@ -80,7 +84,7 @@ BEGIN
             WHERE kept.is_selected AND ST_DWithin(kept.geog, vertex.geom::geography, tolerance * (1 + 1e-6), false)
         )), NULL, format('rows left beyond %s m', tolerance))
     FROM test.globe AS dropped, ST_Dump(ST_Points(geog::geometry)) AS vertex
-    WHERE NOT is_selected AND (vertex.path[1] - 1) % nth = 0;
+    WHERE NOT is_selected AND (id + vertex.path[1]) % nth = 0;
     PERFORM test.equal(count(*), 0::bigint, format('pairs of selected points within %s m', tolerance))
     FROM test.globe AS a JOIN test.globe AS b ON a.id < b.id AND ST_DWithin(a.geog, b.geog, tolerance * (1 - 1e-6), false)
     WHERE a.is_selected AND b.is_selected AND GeometryType(a.geog) = 'POINT' AND GeometryType(b.geog) = 'POINT';

@@ -43,8 +43,9 @@ SELECT test.equal(array_agg(remoteness ORDER BY copy, x), '{Infinity, 4, 3, Infi
 FROM (SELECT copy, x, ST_RemotenessWin(geom, weight => copy) OVER (PARTITION BY copy ORDER BY x DESC ROWS CURRENT ROW)
       FROM dots, generate_series(1, 2) AS copy) AS ranked (copy, x, remoteness);
 
-SELECT test.equal(count(*) FILTER (WHERE is_selected), 4::bigint, 'one of identical rows is selected')
-FROM (SELECT ST_SelectHausdorffWin(geom, 0) OVER () AS is_selected FROM dots, generate_series(1, 50)) AS copies;
+SELECT test.equal(array_agg(copy) FILTER (WHERE is_selected), '{50, 50, 50, 50}', 'the first of identical rows is selected')
+FROM (SELECT copy, ST_SelectHausdorffWin(geom, 0) OVER (ORDER BY copy DESC) AS is_selected
+      FROM dots, generate_series(1, 50) AS copy) AS copies;
 
 SELECT test.ok(abs(remoteness / ST_Distance(a::geography, b::geography, false) - 1) < 1e-9, 'metres from ' || a || ' to ' || b)
 FROM (VALUES ('POINT(179.5 10)', 'POINT(-179.5 11)'), ('POINT(10 89.9)', 'POINT(-170 89.8)'),
