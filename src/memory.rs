@@ -62,11 +62,16 @@ pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
 
 /// Makes room for one more entry in a map.
 pub fn make_room_in<K: Eq + Hash, V, S: BuildHasher>(map: &mut HashMap<K, V, S>) -> Result<()> {
-    if map.len() == map.capacity() {
-        admit(3 * map.len() * size_of::<(K, V)>())?;
-        map.try_reserve(1).map_err(|_| Error::OutOfMemory)?;
-    }
-    Ok(())
+    if map.len() == map.capacity() { reserve_in(map, map.len() / 2 + 1) } else { Ok(()) }
+}
+
+/// Makes room for `more` entries in a map.
+pub fn reserve_in<K: Eq + Hash, V, S: BuildHasher>(
+    map: &mut HashMap<K, V, S>,
+    more: usize,
+) -> Result<()> {
+    admit(2 * (map.len() + more) * size_of::<(K, V)>())?;
+    map.try_reserve(more).map_err(|_| Error::OutOfMemory)
 }
 
 /// Fallible growth for vectors.

@@ -181,7 +181,7 @@ impl Outline {
             if least.get() > enough { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         _ = match &self.tree {
-            Some(tree) => tree.search_near(&self.bounds, is_near, visit),
+            Some(tree) => tree.search_near(&self.bounds, Some(&is_near), visit),
             None => (0..self.runs.len()).try_for_each(visit),
         };
         least.get()

@@ -1,5 +1,7 @@
 //! A set of small integers.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::memory::{self, Grow};
 
@@ -13,6 +15,13 @@ impl Bits {
         memory::filled(len / 64 + 2, 0).map(Self)
     }
 
+    /// The set of all indexes below `len`.
+    pub fn full(len: usize) -> Result<Self> {
+        let mut all = Self::new(len)?;
+        all.add_all(0..len);
+        Ok(all)
+    }
+
     /// A copy.
     pub fn try_clone(&self) -> Result<Self> {
         memory::collect(self.0.iter().copied()).map(Self)
@@ -20,8 +29,10 @@ impl Bits {
 
     /// Makes room for indexes below `len`.
     pub fn widen(&mut self, len: usize) -> Result<()> {
-        let missing = (len / 64 + 2).saturating_sub(self.0.len());
-        self.0.try_extend(std::iter::repeat_n(0, missing))
+        match (len / 64 + 2).saturating_sub(self.0.len()) {
+            0 => Ok(()),
+            missing => self.0.try_extend(std::iter::repeat_n(0, missing)),
+        }
     }
 
     /// Is `index` in the set?
@@ -36,17 +47,20 @@ impl Bits {
         self.0[index / 64] |= 1 << (index % 64);
     }
 
+    /// Adds a range of indexes.
+    #[inline]
+    pub fn add_all(&mut self, Range { mut start, end }: Range<usize>) {
+        while start < end {
+            let len = (64 - start % 64).min(end - start);
+            self.0[start / 64] |= u64::MAX >> (64 - len) << (start % 64);
+            start += len;
+        }
+    }
+
     /// Removes `index`.
     #[inline]
     pub fn remove(&mut self, index: usize) {
         self.0[index / 64] &= !(1 << (index % 64));
-    }
-
-    /// The `len` bits from `start`, at most 32, with the first in the lowest place.
-    #[inline]
-    pub fn window(&self, start: usize, len: usize) -> u32 {
-        let pair = u128::from(self.0[start / 64]) | u128::from(self.0[start / 64 + 1]) << 64;
-        ((pair >> (start % 64)) as u64 & ((1 << len) - 1)) as u32
     }
 
     /// The least member in `start..end`.
@@ -81,13 +95,30 @@ impl Bits {
     /// The members in `start..end`, rising.
     #[inline]
     pub fn within(&self, start: usize, end: usize) -> impl Iterator<Item = usize> + '_ {
-        std::iter::successors(self.first_in(start, end), move |at| self.first_in(at + 1, end))
+        let (mut words, mut base, mut word) = (self.words(start, end), 0, 0);
+        std::iter::from_fn(move || {
+            while word == 0 {
+                (base, word) = words.next()?;
+            }
+            let member = base + word.trailing_zeros() as usize;
+            word &= word - 1;
+            Some(member)
+        })
     }
 
     /// The number of members in `start..end`.
     pub fn count(&self, start: usize, end: usize) -> usize {
-        let windows = (start..end).step_by(32).map(|at| self.window(at, (end - at).min(32)));
-        windows.map(|window| window.count_ones() as usize).sum()
+        self.words(start, end).map(|(_, word)| word.count_ones() as usize).sum()
+    }
+
+    /// The words that hold `start..end`, without their other bits, each after its first index.
+    #[inline]
+    fn words(&self, start: usize, end: usize) -> impl Iterator<Item = (usize, u64)> + '_ {
+        (start / 64..end.div_ceil(64)).map(move |at| {
+            let (below, above) =
+                (start.saturating_sub(64 * at), (64 * at + 64).saturating_sub(end));
+            (64 * at, self.0[at] & u64::MAX << below & u64::MAX >> above)
+        })
     }
 
     /// The pairs of successive members in `first..=last` that have other indexes between them.

@@ -5,97 +5,16 @@
 
 use std::ops::ControlFlow;
 
-use multiversion::multiversion;
+use fearless_simd::{Level, Simd, dispatch};
 
-use super::bounds::{greatest, least};
-use super::{Bounds, Coord};
+use super::bounds::greatest;
+use super::{Bounds, Boxes, FANOUT, lanes};
 use crate::Result;
 use crate::host::{self, Host, Standalone};
 use crate::memory::{self, Grow};
 
-/// The number of children of a node, and of boxes that are tested at once.
-pub const FANOUT: usize = 8;
 /// Enough levels for any `u32` number of items.
 const MAX_HEIGHT: usize = 11;
-
-/// Eight boxes, laid out for vector instructions.
-#[derive(Debug, Clone, Copy)]
-pub struct Boxes {
-    min_x: [f64; FANOUT],
-    min_y: [f64; FANOUT],
-    max_x: [f64; FANOUT],
-    max_y: [f64; FANOUT],
-}
-
-impl Boxes {
-    /// Eight boxes that meet nothing.
-    pub const EMPTY: Self = Self {
-        min_x: [f64::INFINITY; FANOUT],
-        min_y: [f64::INFINITY; FANOUT],
-        max_x: [f64::NEG_INFINITY; FANOUT],
-        max_y: [f64::NEG_INFINITY; FANOUT],
-    };
-
-    /// The boxes of eight consecutive segments.
-    #[inline(always)]
-    pub fn of_segments(points: &[Coord; FANOUT + 1]) -> Self {
-        use std::array::from_fn;
-        Self {
-            min_x: from_fn(|lane| least(points[lane].x, points[lane + 1].x)),
-            min_y: from_fn(|lane| least(points[lane].y, points[lane + 1].y)),
-            max_x: from_fn(|lane| greatest(points[lane].x, points[lane + 1].x)),
-            max_y: from_fn(|lane| greatest(points[lane].y, points[lane + 1].y)),
-        }
-    }
-
-    /// One of the boxes.
-    #[inline(always)]
-    pub fn get(&self, lane: usize) -> Bounds {
-        Bounds {
-            min: Coord { x: self.min_x[lane], y: self.min_y[lane] },
-            max: Coord { x: self.max_x[lane], y: self.max_y[lane] },
-        }
-    }
-
-    /// Replaces one of the boxes.
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, Bounds { min, max }: Bounds) {
-        (self.min_x[lane], self.min_y[lane]) = (min.x, min.y);
-        (self.max_x[lane], self.max_y[lane]) = (max.x, max.y);
-    }
-
-    /// The box of all eight.
-    #[inline(always)]
-    pub fn union(&self) -> Bounds {
-        (0..FANOUT).fold(Bounds::EMPTY, |all, lane| all.union(self.get(lane)))
-    }
-
-    /// A bit for each box that holds `point`.
-    #[inline(always)]
-    pub fn holding(&self, point: Coord) -> u32 {
-        self.meeting(&Bounds::at(point))
-    }
-
-    /// A bit for each box that meets `other`.
-    #[inline(always)]
-    pub fn meeting(&self, other: &Bounds) -> u32 {
-        let mut mask = 0u8;
-        for lane in 0..FANOUT {
-            mask |= u8::from(self.get(lane).meets(other)) << lane;
-        }
-        mask.into()
-    }
-}
-
-/// The places of the set bits of a mask.
-#[inline(always)]
-pub fn lanes(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lane
-    })
-}
 
 /// A fixed set of items, numbered from 0, each with a box that may change.
 ///
@@ -171,8 +90,17 @@ impl BoxTree {
 
     /// Makes the box of `item` hold `more` too.
     pub fn widen(&mut self, item: usize, more: Bounds) -> Result<()> {
-        let slot = self.slot_of(item)?;
-        self.set(item, self.nodes[slot / FANOUT].get(slot % FANOUT).union(more))
+        let mut slot = self.slot_of(item)?;
+        for &start in &self.levels {
+            let node = &mut self.nodes[start + slot / FANOUT];
+            let before = node.get(slot % FANOUT);
+            if before.union(more) == before {
+                break;
+            }
+            node.set(slot % FANOUT, before.union(more));
+            slot /= FANOUT;
+        }
+        Ok(())
     }
 
     /// Gives `item` another box.
@@ -196,7 +124,7 @@ impl BoxTree {
         area: &Bounds,
         visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        search(self, area, |_| true, visit)
+        self.search_near(area, None, visit)
     }
 
     /// Like [`BoxTree::search`], but skips every box that `is_near` turns down.
@@ -204,10 +132,43 @@ impl BoxTree {
     pub fn search_near<B>(
         &self,
         area: &Bounds,
-        is_near: impl Fn(&Bounds) -> bool,
-        visit: impl FnMut(usize) -> ControlFlow<B>,
+        is_near: Option<&dyn Fn(&Bounds) -> bool>,
+        mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        search(self, area, is_near, visit)
+        let mut outcome = ControlFlow::Continue(());
+        self.search_until(area, is_near, &mut |item| {
+            outcome = visit(item);
+            outcome.is_break()
+        });
+        outcome
+    }
+
+    /// Not generic, as it is compiled once for each kind of processor.
+    fn search_until(
+        &self,
+        area: &Bounds,
+        is_near: Option<&dyn Fn(&Bounds) -> bool>,
+        is_done: &mut dyn FnMut(usize) -> bool,
+    ) {
+        dispatch!(Level::new(), simd => {
+            let mut walk = Walk::from(self.levels.len() - 1);
+            loop {
+                let boxes = &self.nodes[self.levels[walk.level] + walk.node];
+                let mut mask = boxes.meeting(simd, area);
+                if let Some(is_near) = is_near {
+                    lanes(mask).filter(|&lane| !is_near(&boxes.get(lane))).for_each(|lane| mask ^= 1 << lane);
+                }
+                if walk.level == 0 {
+                    if lanes(mask).any(|lane| is_done(self.items[walk.node * FANOUT + lane] as usize)) {
+                        return;
+                    }
+                    mask = 0;
+                }
+                if !walk.advance(mask) {
+                    return;
+                }
+            }
+        });
     }
 
     /// The items whose boxes meet `area`.
@@ -220,14 +181,33 @@ impl BoxTree {
         self.search(area, push).break_value().map_or(Ok(found), Err)
     }
 
+    /// The box of all items.
+    pub fn extent(&self) -> Bounds {
+        self.nodes[self.nodes.len() - 1].union()
+    }
+
     /// The number of leaves, each a group of items that lie close together.
     pub fn leaf_count(&self) -> usize {
         self.items.len().div_ceil(FANOUT)
     }
 
-    /// The box of the first item in one leaf.
-    pub fn bounds_in_leaf(&self, leaf: usize) -> Bounds {
-        self.nodes[leaf].get(0)
+    /// How many boxes an item's box meets, by a sample in which each counts up to `most`.
+    /// A small tree is never crowded.
+    pub fn crowd(&self, most: usize) -> usize {
+        const SAMPLES: usize = 32;
+        let met_by = |sample: usize| {
+            let (area, mut met) = (self.nodes[sample * self.leaf_count() / SAMPLES].get(0), 0);
+            self.search_until(&area, None, &mut |_| {
+                met += 1;
+                met == most
+            });
+            met
+        };
+        if self.leaf_count() < 4 * SAMPLES {
+            0
+        } else {
+            (0..SAMPLES).map(met_by).sum::<usize>() / SAMPLES
+        }
     }
 
     /// The items in one leaf.
@@ -238,93 +218,65 @@ impl BoxTree {
     /// Lists the pairs of different items whose boxes meet and of which the
     /// first in the tree's order is in `leaf`. All leaves together give each pair once.
     pub fn pairs_from(&self, leaf: usize, pairs: &mut Vec<(u32, u32)>) -> Result<()> {
-        pairs_from(self, leaf, pairs)
+        dispatch!(Level::new(), simd => self.join_leaf(simd, leaf, pairs))
     }
 
-    /// Walks down to every node at level `floor` that `descend` leads to. It
-    /// gets a node's level and number and returns the lanes to follow.
     #[inline(always)]
-    fn walk<B>(
-        &self,
-        floor: usize,
-        descend: impl Fn(usize, usize) -> u32,
-        mut arrive: impl FnMut(usize) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let top = self.levels.len() - 1;
-        let mut pending = [0; MAX_HEIGHT];
-        let (mut level, mut node) = (top, 0);
-        pending[top] = descend(top, 0);
+    fn join_leaf<S: Simd>(&self, simd: S, leaf: usize, pairs: &mut Vec<(u32, u32)>) -> Result<()> {
+        let (ours, mut walk) = (&self.nodes[leaf], Walk::from(self.levels.len() - 1));
+        let area = ours.union();
         loop {
-            let mask = pending[level];
-            if mask == 0 {
-                if level == top {
-                    return ControlFlow::Continue(());
-                }
-                (level, node) = (level + 1, node / FANOUT);
-                continue;
-            }
-            pending[level] = mask & (mask - 1);
-            let child = node * FANOUT + mask.trailing_zeros() as usize;
-            if level == floor {
-                arrive(child)?;
+            let (theirs, mut mask) = (&self.nodes[self.levels[walk.level] + walk.node], 0);
+            if walk.level > 0 {
+                // Earlier leaves have listed their pairs with this one.
+                let ancestor = leaf >> (FANOUT.ilog2() as usize * (walk.level - 1));
+                let earlier = ancestor.saturating_sub(walk.node * FANOUT);
+                mask = theirs.meeting(simd, &area) >> earlier << earlier;
             } else {
-                (level, node) = (level - 1, child);
-                pending[level] = descend(level, node);
+                let mut hits =
+                    ours.join(simd, theirs) & if walk.node == leaf { ABOVE_DIAGONAL } else { !0 };
+                pairs.make_room(FANOUT * FANOUT)?;
+                while hits != 0 {
+                    let hit = hits.trailing_zeros() as usize;
+                    let item = |node: usize, lane: usize| self.items[node * FANOUT + lane];
+                    pairs.push((item(leaf, hit / FANOUT), item(walk.node, hit % FANOUT)));
+                    hits &= hits - 1;
+                }
+            }
+            if !walk.advance(mask) {
+                return Ok(());
             }
         }
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn search<B, N: Fn(&Bounds) -> bool, V: FnMut(usize) -> ControlFlow<B>>(
-    tree: &BoxTree,
-    area: &Bounds,
-    is_near: N,
-    mut visit: V,
-) -> ControlFlow<B> {
-    let descend = |level: usize, node: usize| {
-        let boxes = &tree.nodes[tree.levels[level] + node];
-        let meeting = boxes.meeting(area);
-        lanes(meeting)
-            .filter(|&lane| !is_near(&boxes.get(lane)))
-            .fold(meeting, |mask, lane| mask ^ 1 << lane)
-    };
-    tree.walk(0, descend, |slot| visit(tree.items[slot] as usize))
+/// A depth-first walk, which is at one node of one level.
+struct Walk {
+    level: usize,
+    node: usize,
+    /// A byte for each level, with the children that are still to be visited.
+    pending: u128,
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn pairs_from(tree: &BoxTree, leaf: usize, pairs: &mut Vec<(u32, u32)>) -> Result<()> {
-    let ours = &tree.nodes[leaf];
-    let area = ours.union();
-    let mut join = |other: usize| -> Result<()> {
-        let theirs = &tree.nodes[other];
-        let mut hits = 0u64;
-        for lane in 0..FANOUT {
-            hits |= u64::from(theirs.meeting(&ours.get(lane))) << (lane * FANOUT);
-        }
-        if other == leaf {
-            hits &= ABOVE_DIAGONAL;
-        }
-        pairs.make_room(FANOUT * FANOUT)?;
-        while hits != 0 {
-            let hit = hits.trailing_zeros() as usize;
-            let item = |node: usize, lane: usize| tree.items[node * FANOUT + lane];
-            pairs.push((item(leaf, hit / FANOUT), item(other, hit % FANOUT)));
-            hits &= hits - 1;
-        }
-        Ok(())
-    };
-    if tree.levels.len() == 1 {
-        return join(leaf);
+impl Walk {
+    #[inline(always)]
+    fn from(top: usize) -> Self {
+        Self { level: top, node: 0, pending: 0 }
     }
-    let descend = |level: usize, node: usize| {
-        // Earlier leaves have listed their pairs with this one.
-        let ancestor = leaf >> (FANOUT.ilog2() as usize * (level - 1));
-        let earlier = ancestor.saturating_sub(node * FANOUT);
-        tree.nodes[tree.levels[level] + node].meeting(&area) >> earlier << earlier
-    };
-    let arrive = |other| join(other).map_or_else(ControlFlow::Break, ControlFlow::Continue);
-    tree.walk(1, descend, arrive).break_value().map_or(Ok(()), Err)
+
+    /// Notes which children of this node to visit, and moves on unless it is all done.
+    #[inline(always)]
+    fn advance(&mut self, children: u32) -> bool {
+        self.pending |= u128::from(children) << (FANOUT * self.level);
+        if self.pending == 0 {
+            return false;
+        }
+        let next = self.pending.trailing_zeros() as usize;
+        self.pending &= self.pending - 1;
+        let parent = self.node >> (FANOUT.ilog2() as usize * (next / FANOUT - self.level));
+        (self.level, self.node) = (next / FANOUT - 1, parent * FANOUT + next % FANOUT);
+        true
+    }
 }
 
 /// In an 8 by 8 bit matrix with one byte per row, the cells whose column is past their row.

@@ -1,5 +1,8 @@
 //! The distance from many points to one segment.
 
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+
 use super::bounds::greatest;
 use super::{Bounds, Coord};
 
@@ -49,6 +52,17 @@ impl Chord {
     #[inline(always)]
     pub fn key(&self, point: Coord) -> f64 {
         let (across, overhang) = (self.across(point), self.overhang(point));
+        across * across + overhang * overhang
+    }
+
+    /// Four keys at once. The operations are the same and in the same order, and so are the bits.
+    #[inline(always)]
+    pub fn keys<S: Simd>(&self, simd: S, points: &[Coord; 4]) -> f64x4<S> {
+        let x = f64x4::from_fn(simd, |lane| points[lane].x) - self.origin.x;
+        let y = f64x4::from_fn(simd, |lane| points[lane].y) - self.origin.y;
+        let across = y * self.direction.x - x * self.direction.y;
+        let along = x * self.direction.x + y * self.direction.y;
+        let overhang = (-along).max(along - self.extent).max(0.0);
         across * across + overhang * overhang
     }
 

@@ -2,23 +2,24 @@
 
 use std::sync::OnceLock;
 
-use super::{Blocks, Layer, Path};
-use crate::Result;
+use super::{Blocks, Bounds, Layer, Path, PathKind};
 use crate::host::Host;
+use crate::{Result, memory};
 
-/// A layer of context with its index, which is built on first use and then
-/// serves any number of calls.
+/// A layer of context with its indexes, which are built on first use and then
+/// serve any number of calls.
 #[derive(Debug)]
 pub struct Context {
     layer: Layer,
     blocks: OnceLock<Blocks>,
+    shells: OnceLock<Vec<(usize, Bounds)>>,
     lonlat: OnceLock<Result<()>>,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        let (blocks, lonlat) = Default::default();
-        Self { layer: Layer::new("context"), blocks, lonlat }
+        let (blocks, shells, lonlat) = Default::default();
+        Self { layer: Layer::new("context"), blocks, shells, lonlat }
     }
 }
 
@@ -30,7 +31,7 @@ impl Context {
 
     /// Its features, to add more.
     pub fn layer_mut(&mut self) -> &mut Layer {
-        (self.blocks, self.lonlat) = Default::default();
+        (self.blocks, self.shells, self.lonlat) = Default::default();
         &mut self.layer
     }
 
@@ -42,6 +43,18 @@ impl Context {
         let paths = self.layer.paths().iter().map(Path::vertices);
         let blocks = Blocks::new(self.layer.coords(), paths, host)?;
         Ok(self.blocks.get_or_init(|| blocks))
+    }
+
+    /// The paths that are outer rings, with their boxes.
+    pub fn shells(&self) -> Result<&[(usize, Bounds)]> {
+        if let Some(shells) = self.shells.get() {
+            return Ok(shells);
+        }
+        let paths =
+            self.layer.paths().iter().enumerate().filter(|(_, path)| path.kind == PathKind::Shell);
+        let shells =
+            memory::collect(paths.map(|(at, path)| (at, Bounds::of(self.layer.points(path)))))?;
+        Ok(self.shells.get_or_init(|| shells))
     }
 
     /// [`Layer::check_lonlat`], done once.

@@ -18,6 +18,8 @@ use crate::memory::{self, Grow};
 
 const LEAF_BITS: usize = 6;
 const BRANCH_BITS: usize = 2;
+/// With no more levels than this, one hull takes milliseconds to build.
+const LEVELS: usize = 6;
 /// Up to this many vertices, a plain scan is faster than the tree.
 const SHORT: usize = 512;
 
@@ -57,7 +59,7 @@ impl<'a> Hulls<'a> {
     pub fn new(points: &'a [Coord], patience: u8) -> Result<Self> {
         let mut levels = Vec::new();
         let mut runs = if points.len() > SHORT { points.len() >> LEAF_BITS } else { 0 };
-        while runs > 0 {
+        while runs > 0 && levels.len() < LEVELS {
             levels.push(memory::collect((0..runs).map(|_| Slot::default()))?);
             runs >>= BRANCH_BITS;
         }
@@ -77,17 +79,20 @@ impl<'a> Hulls<'a> {
     fn scan_runs(&self, best: &mut Farthest, range: Range<usize>, chord: &Chord) -> Result<()> {
         let mut at = range.start.next_multiple_of(1 << LEAF_BITS);
         best.scan(self.points, range.start..at, chord);
-        let mut bounded = Vec::new();
+        // Callers poll between scans, so one scan builds at most one of the largest hulls.
+        let (mut bounded, mut has_built_large) = (Vec::new(), false);
         while range.end - at >= 1 << LEAF_BITS {
             let bits = at.trailing_zeros().min((range.end - at).ilog2()) as usize;
-            let level = (bits - LEAF_BITS) / BRANCH_BITS;
+            let level = ((bits - LEAF_BITS) / BRANCH_BITS).min(LEVELS - 1);
             let run = Run { level, index: at >> (LEAF_BITS + BRANCH_BITS * level) };
             let slot = &self.levels[level][run.index];
             let scans = slot.scans.load(Relaxed);
-            if scans < self.patience && slot.hull.get().is_none() {
-                slot.scans.store(scans + 1, Relaxed);
+            let (is_missing, is_large) = (slot.hull.get().is_none(), level == LEVELS - 1);
+            if is_missing && (scans < self.patience || is_large && has_built_large) {
+                slot.scans.store(scans.saturating_add(1), Relaxed);
                 best.scan(self.points, run.vertices(), chord);
             } else {
+                has_built_large |= is_missing && is_large;
                 bounded.push((self.hull(run)?.bound(chord), run));
             }
             at = run.vertices().end;
@@ -144,7 +149,9 @@ struct Hull {
 impl Hull {
     /// Andrew's monotone chain.
     fn of(mut points: Vec<Coord>) -> Result<Self> {
-        points.sort_unstable_by(|&a, &b| compare(a, b));
+        // The points come in a few sorted runs, which this sort merges.
+        memory::probe(size_of_val(&points[..]))?;
+        points.sort_by(|&a, &b| compare(a, b));
         points.dedup();
         let mut corners: Vec<Coord> = Vec::new();
         let mut lower_len = 0;

@@ -2,6 +2,7 @@
 
 use super::predicates::{is_on_segment, winding};
 use super::{Bounds, Coord};
+use crate::host::{self, Host};
 use crate::{Result, memory};
 
 /// Each level's boxes cover `1 << STEP` times as many segments as those of the level below.
@@ -26,10 +27,12 @@ pub struct Polylines<'a> {
 
 impl<'a> Polylines<'a> {
     /// Indexes `points`.
-    pub fn new(points: &'a [Coord]) -> Result<Self> {
+    pub fn new(points: &'a [Coord], host: &dyn Host) -> Result<Self> {
         let runs = points.len().saturating_sub(1) >> STEP;
-        let run = |index: usize| Bounds::of(&points[index << STEP..=(index + 1) << STEP]);
-        let mut level = memory::collect((0..runs).map(run))?;
+        let mut level = memory::filled(runs, Bounds::EMPTY)?;
+        host::update(host, &mut level, |at, run| {
+            *run = Bounds::of(&points[at << STEP..=(at + 1) << STEP])
+        })?;
         let mut levels = Vec::new();
         while !level.is_empty() {
             let union = |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
@@ -47,6 +50,9 @@ impl<'a> Polylines<'a> {
         last: usize,
         suits: impl Fn(&Bounds) -> bool,
     ) -> Option<(usize, Bounds)> {
+        if last - at < 1 << STEP {
+            return None;
+        }
         let bits = at.trailing_zeros().min((last - at).ilog2()) as usize;
         (1..=bits / STEP).rev().find_map(|height| {
             let bounds = self.levels[height - 1][at >> (height * STEP)];
@@ -68,8 +74,22 @@ impl<'a> Polylines<'a> {
         all
     }
 
+    /// Short runs of the points `first..=last`, with at least the segments that meet `area`.
+    pub fn near(&self, first: usize, last: usize, area: Bounds) -> impl Iterator<Item = &[Coord]> {
+        let mut at = first;
+        std::iter::from_fn(move || {
+            while let Some((end, _)) = self.run(at, last, |bounds| !bounds.meets(&area)) {
+                at = end;
+            }
+            let (start, end) = (at, next_boundary(at).min(last));
+            at = end;
+            (start < end).then(|| &self.points[start..=end])
+        })
+    }
+
     /// Where `point` lies in the polygon of the points `first..=last` and the
     /// segment that closes them, by the non-zero rule.
+    #[inline]
     pub fn side(&self, first: usize, last: usize, point: Coord) -> Side {
         let points = self.points;
         if is_on_segment(point, points[last], points[first]) {

@@ -4,9 +4,9 @@ use super::farthest::Farthest;
 use super::heights::SpaceChord;
 use super::hulls::Hulls;
 use super::predicates::is_on_segment;
-use super::units::squared_metres;
+use super::units::{scaled, squared_metres, widest_scale};
 use super::{Chord, Coord, Heights, Units};
-use crate::host::Host;
+use crate::host::{self, Host};
 use crate::{Result, memory};
 
 /// A segment that replaces the vertices between two vertices of a polyline.
@@ -58,8 +58,7 @@ pub enum UseHulls {
 
 enum Metric<'a> {
     Planar(Option<Hulls<'a>>),
-    /// With the metres per degree at each point.
-    Metres(Vec<[f32; 2]>),
+    Metres,
     Space(Heights),
 }
 
@@ -67,6 +66,8 @@ enum Metric<'a> {
 pub struct Ruler<'a> {
     points: &'a [Coord],
     metric: Metric<'a>,
+    /// The metres per degree at each point; none on the plane.
+    scales: Vec<[f32; 2]>,
 }
 
 impl<'a> Ruler<'a> {
@@ -77,23 +78,22 @@ impl<'a> Ruler<'a> {
             UseHulls::WhenSlow => Some(Hulls::new(points, 24)?),
             UseHulls::Always => Some(Hulls::new(points, 0)?),
         };
-        Ok(Self { points, metric: Metric::Planar(hulls) })
+        Ok(Self { points, metric: Metric::Planar(hulls), scales: Vec::new() })
     }
 
     /// A ruler that gives metres for longitudes and latitudes.
     pub fn in_metres(points: &'a [Coord], host: &dyn Host) -> Result<Self> {
-        let mut scales = memory::with_capacity(points.len())?;
-        for chunk in points.chunks(1 << 16) {
-            host.poll()?;
-            let chunk = chunk.iter().map(|&point| Units::Metres.scale_at(point));
-            scales.extend(chunk.map(|scale| [scale.x as f32, scale.y as f32]));
-        }
-        Ok(Self { points, metric: Metric::Metres(scales) })
+        let mut scales = memory::filled(points.len(), [0.0; 2])?;
+        host::update(host, &mut scales, |vertex, slot| {
+            let scale = Units::Metres.scale_at(points[vertex]);
+            *slot = [scale.x as f32, scale.y as f32];
+        })?;
+        Ok(Self { points, metric: Metric::Metres, scales })
     }
 
-    /// A ruler for three dimensions.
-    pub fn in_space(points: &'a [Coord], heights: Heights) -> Self {
-        Self { points, metric: Metric::Space(heights) }
+    /// The same ruler for three dimensions.
+    pub fn with_heights(self, heights: Heights) -> Self {
+        Self { metric: Metric::Space(heights), ..self }
     }
 
     /// The points that it measures.
@@ -105,16 +105,13 @@ impl<'a> Ruler<'a> {
     /// The units of its errors.
     #[inline]
     pub fn units(&self) -> Units {
-        if matches!(self.metric, Metric::Metres(_)) { Units::Metres } else { Units::Planar }
+        if self.scales.is_empty() { Units::Planar } else { Units::Metres }
     }
 
     /// [`Units::scale_at`] for one of the points.
     #[inline]
     pub fn scale_at(&self, vertex: usize) -> Coord {
-        match &self.metric {
-            Metric::Metres(scales) => scales[vertex].map(f64::from).into(),
-            _ => Coord { x: 1.0, y: 1.0 },
-        }
+        self.scales.get(vertex).unwrap_or(&[1.0; 2]).map(f64::from).into()
     }
 
     /// Could one segment replace this stretch?
@@ -140,24 +137,27 @@ impl<'a> Ruler<'a> {
                 }
                 chord.distance_of(best.key)
             }
-            Metric::Metres(scales) => {
-                best.scan_by(inner.clone(), |start, keys| {
-                    let vertices = points[start..].iter().zip(&scales[start..]);
-                    for (key, (&point, scale)) in keys.iter_mut().zip(vertices) {
-                        *key = squared_metres(point, scale.map(f64::from).into(), a, b);
-                    }
-                });
+            Metric::Metres => {
+                for vertex in inner.clone() {
+                    best.offer(vertex, squared_metres(points[vertex], self.scale_at(vertex), a, b));
+                }
                 best.key.sqrt()
             }
             Metric::Space(heights) => {
                 for z in heights.between(first, last) {
                     let chord = SpaceChord::new(a, z[0], b, z[last - first]);
-                    best.scan_by(inner.clone(), |start, keys| {
-                        let vertices = points[start..].iter().zip(&z[start - first..]);
-                        for (key, (&point, &z)) in keys.iter_mut().zip(vertices) {
-                            *key = chord.squared_distance(point, z);
-                        }
-                    });
+                    for vertex in inner.clone() {
+                        let (point, height) = (points[vertex], z[vertex - first]);
+                        let key = if self.scales.is_empty() {
+                            chord.squared_distance(point, height)
+                        } else {
+                            let scale = widest_scale(point, self.scale_at(vertex), a, b).1;
+                            let [from, to] = [a, b].map(|end| scaled(end - point, scale));
+                            SpaceChord::new(from, z[0], to, z[last - first])
+                                .squared_distance(Coord::zero(), height)
+                        };
+                        best.offer(vertex, key);
+                    }
                 }
                 best.key.sqrt()
             }

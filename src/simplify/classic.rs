@@ -94,7 +94,7 @@ impl Classic {
     ) -> Result<Ruler<'a>> {
         if self.has_heights {
             let profiles = vec![(0, memory::collect(heights)?)];
-            return Ok(Ruler::in_space(points, Heights { profiles }));
+            return Ok(Ruler::planar(points, UseHulls::Never)?.with_heights(Heights { profiles }));
         }
         let hulls = match self.method {
             Method::DpHull => UseHulls::Always,

@@ -10,18 +10,29 @@ use super::Job;
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, compare};
 use crate::geometry::{
-    Bits, Block, Blocks, Bounds, BoxTree, Coord, Layer, PathKind, Polylines, Side, Units, cross,
+    Bits, Block, Blocks, Bounds, BoxTree, Coord, Layer, Path, PathKind, Polylines, Side, Units,
+    cross,
 };
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
 /// The paths to leave out.
 pub(super) fn small_rings(job: &Job, host: &dyn Host) -> Result<Bits> {
-    let (layer, polylines) = (job.layer, Polylines::new(job.layer.coords())?);
+    let (layer, polylines) = (job.layer, Polylines::new(job.layer.coords(), host)?);
     let mut sieve = Sieve::new(job, &polylines, host)?;
-    for context in job.contexts.iter().map(|context| context.layer()) {
-        let polylines = Polylines::new(context.coords())?;
-        (0..context.paths().len()).try_for_each(|path| sieve.spread(context, &polylines, path))?;
+    if sieve.candidates.is_empty() {
+        return Ok(sieve.going);
+    }
+    let extent = sieve.boxes.extent();
+    for context in job.contexts {
+        let coords = context.layer().coords();
+        for piece in context.blocks(host)?.meeting(&extent)? {
+            sieve.spare_around(&coords[piece.vertices()])?;
+        }
+        for &(shell, bounds) in context.shells()?.iter().filter(|(_, bounds)| bounds.meets(&extent))
+        {
+            sieve.spare_within(context.layer(), shell, &bounds)?;
+        }
     }
     let staying = (0..layer.paths().len()).filter(|&path| !sieve.going.has(path));
     sieve.pending = memory::collect(staying)?;
@@ -148,52 +159,74 @@ impl<'a> Sieve<'a> {
             {
                 self.spare(shell)?;
             }
-            self.spread(self.layer, self.polylines, path)?;
+            let points = self.layer.points(&paths[path]);
+            self.spare_around(points)?;
+            if paths[path].kind == PathKind::Shell {
+                self.spare_within(self.layer, path, &Bounds::of(points))?;
+            }
         }
         Ok(())
     }
 
-    /// Spares the candidates that a staying path touches, lies in, or has in its polygon.
-    fn spread(&mut self, layer: &Layer, polylines: &Polylines, path: usize) -> Result<()> {
-        self.host.poll()?;
-        let (source, coords) = (&layer.paths()[path], layer.coords());
-        let Some(&start) = layer.points(source).first() else { return Ok(()) };
-        for ours in Block::cut([source.vertices()].into_iter())? {
+    /// Spares the candidates that a polyline touches or lies in.
+    fn spare_around(&mut self, points: &[Coord]) -> Result<()> {
+        let coords = self.layer.coords();
+        for ours in Block::cut(std::iter::once(0..points.len()))? {
             self.host.poll()?;
-            for theirs in self.blocks.tree.find(&Bounds::of(&coords[ours.vertices()]))? {
+            for theirs in self.blocks.tree.find(&Bounds::of(&points[ours.vertices()]))? {
                 let theirs = self.blocks.list[theirs as usize];
                 let ring = self.layer.path_at(theirs.vertices().start);
                 let touches = |a: [usize; 2]| {
-                    let a = a.map(|at| coords[at]);
-                    theirs.segments().any(|b| meet(a, b.map(|at| self.layer.coords()[at])))
+                    theirs.segments().any(|b| meet(a.map(|at| points[at]), b.map(|at| coords[at])))
                 };
                 if self.going.has(ring) && ours.segments().any(touches) {
                     self.spare(ring)?;
                 }
             }
         }
+        let Some(&start) = points.first() else { return Ok(()) };
         for at in self.boxes.find(&Bounds::at(start))? {
             let ring = self.candidates[at as usize].path;
+            let all = self.layer.paths()[ring].vertices();
             if self.going.has(ring)
-                && side(self.layer, self.polylines, ring, start) != Side::Outside
+                && self.polylines.side(all.start, all.end - 1, start) != Side::Outside
             {
                 self.spare(ring)?;
             }
         }
-        if source.kind == PathKind::Shell {
-            let rings = polygon(layer, path);
-            for at in self.boxes.find(&Bounds::of(layer.points(source)))? {
-                self.host.poll()?;
-                let Candidate { path: ring, shell, least, .. } = self.candidates[at as usize];
-                let is_own = std::ptr::eq(layer, self.layer) && shell == path;
-                let is_on = |ring: usize, wanted| side(layer, polylines, ring, least) == wanted;
-                if self.going.has(ring)
-                    && !is_own
-                    && is_on(path, Side::Inside)
-                    && rings.clone().skip(1).all(|hole| is_on(hole, Side::Outside))
-                {
-                    self.spare(ring)?;
-                }
+        Ok(())
+    }
+
+    /// Spares the candidates that lie in the polygon of a shell with this box, but for its own holes.
+    fn spare_within(&mut self, layer: &Layer, shell: usize, bounds: &Bounds) -> Result<()> {
+        self.host.poll()?;
+        let is_own = |ring: &Candidate| std::ptr::eq(layer, self.layer) && ring.shell == shell;
+        let mut near = self.boxes.find(bounds)?;
+        near.retain(|&at| {
+            self.going.has(self.candidates[at as usize].path)
+                && !is_own(&self.candidates[at as usize])
+        });
+        if near.is_empty() {
+            return Ok(());
+        }
+        let rings = layer.paths()[polygon(layer, shell)].iter().map(Path::vertices);
+        let rings = memory::collect(rings.filter(|ring| !ring.is_empty()))?;
+        let (first, end) = (rings[0].start, rings[rings.len() - 1].end);
+        let polylines = Polylines::new(&layer.coords()[first..end], self.host)?;
+        let tree = BoxTree::build(
+            rings.len(),
+            |ring| Bounds::of(&layer.coords()[rings[ring].clone()]),
+            self.host,
+        )?;
+        for at in near {
+            self.host.poll()?;
+            let Candidate { path, least, .. } = self.candidates[at as usize];
+            let side = |ring: usize| {
+                polylines.side(rings[ring].start - first, rings[ring].end - 1 - first, least)
+            };
+            let mut holes = tree.find(&Bounds::at(least))?.into_iter().filter(|&ring| ring > 0);
+            if side(0) == Side::Inside && holes.all(|hole| side(hole as usize) == Side::Outside) {
+                self.spare(path)?;
             }
         }
         Ok(())
@@ -228,15 +261,6 @@ impl<'a> Sieve<'a> {
 fn polygon(layer: &Layer, shell: usize) -> Range<usize> {
     let holes = layer.paths()[shell + 1..].iter().take_while(|path| path.kind == PathKind::Hole);
     shell..shell + 1 + holes.count()
-}
-
-fn side(layer: &Layer, polylines: &Polylines, ring: usize, point: Coord) -> Side {
-    let vertices = layer.paths()[ring].vertices();
-    if vertices.is_empty() {
-        Side::Outside
-    } else {
-        polylines.side(vertices.start, vertices.end - 1, point)
-    }
 }
 
 fn meet(a: [Coord; 2], b: [Coord; 2]) -> bool {

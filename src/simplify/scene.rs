@@ -28,13 +28,15 @@ pub(super) struct Scene<'a> {
 impl<'a> Scene<'a> {
     pub fn new(topology: &'a Topology, job: &Job<'a>, host: &dyn Host) -> Result<Self> {
         let (points, settings) = (topology.points(), job.settings);
-        let ruler = match settings.units() {
+        let mut ruler = match settings.units() {
             Units::Metres => Ruler::in_metres(points, host)?,
-            _ if settings.options.z => Ruler::in_space(points, topology.heights(job.layer, host)?),
             Units::Planar => Ruler::planar(points, UseHulls::WhenSlow)?,
         };
+        if settings.options.z {
+            ruler = ruler.with_heights(topology.heights(job.layer, host)?);
+        }
         let twins = Twins::find(topology, settings.options.local, host)?;
-        let polylines = Polylines::new(points)?;
+        let polylines = Polylines::new(points, host)?;
         Ok(Self { topology, contexts: job.contexts, settings, ruler, polylines, twins })
     }
 

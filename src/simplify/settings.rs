@@ -65,7 +65,7 @@ impl Settings {
     pub fn parse_ranking(json: &str) -> Result<Self> {
         let allowed = [&LOCAL[..], &["z"]].concat();
         let options = Options::parse(json, "ST_SetEffectiveToleranceWin", &allowed)?;
-        Self { method: Method::Dp, options }.checked()
+        Ok(Self { method: Method::Dp, options })
     }
 
     fn read(method: &str, json: &str, mode: &str, more: &[&str], base: Options) -> Result<Self> {
@@ -78,16 +78,7 @@ impl Settings {
         let mut allowed = [&LOCAL, more, own].concat();
         allowed.sort_unstable();
         let options = base.with(json, &format!("method {name}{mode}"), &allowed)?;
-        Self { method, options }.checked()
-    }
-
-    fn checked(self) -> Result<Self> {
-        if self.options.z && self.options.lonlat {
-            return Err(Error::InvalidArgument(
-                "options \"z\" and \"lonlat\" cannot be combined; project the layer first".into(),
-            ));
-        }
-        Ok(self)
+        Ok(Self { method, options })
     }
 
     /// What the tolerance and the other lengths are given in.

@@ -1,6 +1,9 @@
 //! Cuts paths at their nodes and stores each chain once.
 
-use super::places::{Place, Walks};
+use std::ops::Range;
+
+use super::meetings::Meetings;
+use super::nodes::key;
 use super::{Chain, ChainId, Input, Route, Shape, Topology, Traversal};
 use crate::Result;
 use crate::geometry::predicates::compare;
@@ -8,97 +11,145 @@ use crate::geometry::{Bits, Coord};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
-/// Fills in the topology's chains and routes.
+/// Some vertices of a path, and those that follow them from a ring's start on.
+type Way = [Range<usize>; 2];
+
+/// Fills in the topology's chains and routes, and pins the contacts.
 pub(super) fn cut(
     topology: &mut Topology,
     input: &Input,
-    mut walks: Walks,
+    meetings: &Meetings,
     mut nodes: Bits,
     host: &dyn Host,
 ) -> Result<()> {
     let (layer, coords) = (input.layer, input.layer.coords());
     topology.routes = memory::filled(layer.paths().len(), Route::default())?;
-    let mut cutter = Cutter { topology, coords, known: Default::default() };
+    let mut cutter =
+        Cutter { topology, coords, pinned: &meetings.pinned, known: Default::default() };
     for path in input.paths() {
-        let (source, walk) = (&layer.paths()[path], walks.of_mut(path));
-        let shape = Shape::of(source, walk);
-        let turned_by =
-            if shape == Shape::Ring { start_at_node(walk, coords, &mut nodes) } else { 0 };
-        let begin = cutter.topology.traversals.len() as u32;
-        let row = source.row.index();
-        let is_wanted = input.wanted.is_none_or(|wanted| wanted.has(row));
-        let mut first = 0;
-        for last in (1..walk.len()).filter(|&at| nodes.has(walk[at] as usize)) {
+        let source = &layer.paths()[path];
+        let (all, shape) = (source.vertices(), Shape::of(layer, source));
+        let is_shared = meetings.shared.first_in(all.start, all.end).is_some();
+        if shape == Shape::Ring && nodes.first_in(all.start, all.end).is_none() {
+            anchor(coords, all.clone(), is_shared, &mut nodes);
+        }
+        let Some(start) = nodes.first_in(all.start, all.end) else { continue };
+        let (row, begin) = (source.row.index(), cutter.topology.traversals.len() as u32);
+        let (mut first, mut len) = (Some(start), 1);
+        while let Some(from) = first {
             host.poll()?;
-            let traversal = cutter.store(&walk[first..=last])?;
-            cutter.topology.traversals.try_push(traversal)?;
+            first = nodes.first_in(from + 1, all.end);
+            let way = match first {
+                Some(to) => [from..to + 1, 0..0],
+                None if shape == Shape::Ring && start == all.start => [from..all.end, 0..0],
+                None if shape == Shape::Ring => [from..all.end, all.start..start + 1],
+                None if from == start => [from..from + 1, 0..0],
+                None => break,
+            };
+            let traversal = cutter.store(way, is_shared)?;
             let chain = &mut cutter.topology.chains[traversal.chain.index()];
             chain.tolerance = chain.tolerance.min(input.tolerances[row]);
-            chain.is_movable |= is_wanted;
-            first = last;
+            chain.is_movable |= input.wanted.is_none_or(|wanted| wanted.has(row));
+            len += chain.last - chain.first;
+            if chain.last > chain.first {
+                cutter.topology.traversals.try_push(traversal)?;
+            }
         }
-        if let [place] = *walk {
-            host.poll()?;
-            cutter.store(&[place])?;
-        }
+        let turned_by = match len as usize == all.len() {
+            true => start - all.start,
+            false => coords[all.start..=start].windows(2).filter(|edge| edge[0] != edge[1]).count(),
+        };
         let end = cutter.topology.traversals.len() as u32;
         cutter.topology.routes[path] =
-            Route { begin, end, turned_by: turned_by as u32, len: walk.len() as u32, shape };
+            Route { begin, end, turned_by: turned_by as u32, len, shape };
     }
     Ok(())
 }
 
-/// Turns a ring to start at a node, and says by how much. A ring without one
-/// gets its least point as a node, so that where it started makes no difference.
-fn start_at_node(ring: &mut [Place], coords: &[Coord], nodes: &mut Bits) -> usize {
-    let last = ring.len() - 1;
-    let start = ring.iter().position(|&place| nodes.has(place as usize)).unwrap_or_else(|| {
-        let point = |at: usize| coords[ring[at] as usize];
-        (0..last).min_by(|&a, &b| compare(point(a), point(b))).unwrap_or(0)
-    });
-    nodes.add(ring[start] as usize);
-    ring[..last].rotate_left(start);
-    ring[last] = ring[0];
-    start
+/// Gives a ring without nodes its least point as one, so that where it starts makes no difference.
+fn anchor(coords: &[Coord], ring: Range<usize>, is_shared: bool, nodes: &mut Bits) {
+    let (mut least, mut point) = (ring.start, coords[ring.start]);
+    for (vertex, &other) in ring.clone().zip(&coords[ring.clone()]) {
+        if other.x <= point.x && compare(other, point).is_lt() {
+            (least, point) = (vertex, other);
+        }
+    }
+    nodes.add(least);
+    if is_shared {
+        // It may go round more than once.
+        let end = ring.clone().rfind(|&vertex| coords[vertex] != point).unwrap_or(least);
+        let returns = (least + 1..end).filter(|&at| coords[at] == point && coords[at - 1] != point);
+        returns.for_each(|vertex| nodes.add(vertex));
+    }
 }
 
 struct Cutter<'a> {
     topology: &'a mut Topology,
     coords: &'a [Coord],
-    /// The chains so far by their first edge, which no two have in common.
-    known: foldhash::HashMap<[Place; 2], ChainId>,
+    pinned: &'a Bits,
+    /// The chains that may come again by their first edge, which no two have in common.
+    known: foldhash::HashMap<[[u64; 2]; 2], ChainId>,
 }
 
 impl Cutter<'_> {
-    /// Finds or adds the chain through these places. It runs from its lesser end.
-    fn store(&mut self, places: &[Place]) -> Result<Traversal> {
-        let point = |&place: &Place| self.coords[place as usize] + Coord::zero();
-        let last = places.len() - 1;
-        let head = [places[0], places[last.min(1)]];
-        let tail = [places[last], places[last.saturating_sub(1)]];
-        let order = |at: usize| compare(point(&head[at]), point(&tail[at]));
-        let is_reversed = order(0).then_with(|| order(1)).is_gt();
-        let key = if is_reversed { tail } else { head };
-        if let Some(&chain) = self.known.get(&key) {
-            return Ok(Traversal { chain, is_reversed });
+    /// Finds or adds the chain along a way. It runs from its lesser end.
+    fn store(&mut self, way: Way, is_shared: bool) -> Result<Traversal> {
+        let [before, after] = way.clone().map(|part| &self.coords[part]);
+        let points = before.iter().chain(after).copied();
+        let (head, tail) = (first_edge(points.clone()), first_edge(points.rev()));
+        let is_reversed = compare(head[0], tail[0]).then_with(|| compare(head[1], tail[1])).is_gt();
+        let fresh = ChainId(self.topology.chains.len() as u32);
+        if is_shared {
+            memory::make_room_in(&mut self.known)?;
+            let edge = if is_reversed { tail } else { head };
+            let chain = *self.known.entry(edge.map(key)).or_insert(fresh);
+            if chain != fresh {
+                return Ok(Traversal { chain, is_reversed });
+            }
         }
-        let chain = match is_reversed {
-            true => self.topology.add_chain(places.iter().rev().map(point))?,
-            false => self.topology.add_chain(places.iter().map(point))?,
-        };
-        memory::make_room_in(&mut self.known)?;
-        self.known.insert(key, chain);
-        Ok(Traversal { chain, is_reversed })
+
+        let chain = self.topology.add_chain([before, after.get(1..).unwrap_or_default()])?;
+        let (points, mut at) = (&mut self.topology.points[chain.vertices()], 0);
+        for vertex in way.iter().flat_map(|part| self.pinned.within(part.start, part.end)) {
+            at += points[at..].iter().take_while(|&&point| point != self.coords[vertex]).count();
+            self.topology.pinned.add(if is_reversed {
+                chain.last() - at
+            } else {
+                chain.first() + at
+            });
+        }
+        if is_reversed {
+            points.reverse();
+        }
+        Ok(Traversal { chain: fresh, is_reversed })
     }
 }
 
+fn first_edge(mut points: impl Iterator<Item = Coord>) -> [Coord; 2] {
+    let start = points.next().unwrap_or_default();
+    [start, points.find(|&point| point != start).unwrap_or(start)]
+}
+
 impl Topology {
-    /// Appends a chain that may not move, until a path that is wanted runs along it.
-    pub(super) fn add_chain(&mut self, points: impl Iterator<Item = Coord>) -> Result<ChainId> {
-        let first = self.points.len() as u32;
-        self.points.try_extend(points)?;
-        let last = self.points.len() as u32 - 1;
-        self.chains.try_push(Chain { first, last, tolerance: f64::INFINITY, is_movable: false })?;
-        Ok(ChainId(self.chains.len() as u32 - 1))
+    /// Appends a chain without its repeats. It may not move until a wanted path runs along it.
+    pub(super) fn add_chain(&mut self, parts: [&[Coord]; 2]) -> Result<Chain> {
+        let first = self.points.len();
+        self.points.make_room(parts[0].len() + parts[1].len())?;
+        parts.into_iter().for_each(|part| self.points.extend_from_slice(part));
+        let added = &mut self.points[first..];
+        if let Some(repeat) =
+            added.windows(2).position(|edge| (edge[0].x == edge[1].x) & (edge[0].y == edge[1].y))
+        {
+            let mut last = repeat;
+            for at in repeat + 2..added.len() {
+                last += usize::from(added[at] != added[last]);
+                added[last] = added[at];
+            }
+            self.points.truncate(first + last + 1);
+        }
+        self.pinned.widen(self.points.len())?;
+        let (first, last) = (first as u32, self.points.len() as u32 - 1);
+        let chain = Chain { first, last, tolerance: f64::INFINITY, is_movable: false };
+        self.chains.try_push(chain).map(|()| chain)
     }
 }

@@ -2,20 +2,21 @@
 
 mod borders;
 mod chains;
-mod contacts;
+mod copies;
+mod meetings;
 mod nodes;
-mod places;
 mod routes;
 mod sweep;
 
 use std::ops::Range;
 
 pub use borders::turning;
-use places::{Place, Places};
+use copies::Copies;
+use meetings::Meetings;
 pub use routes::Visit;
 
 use crate::Result;
-use crate::geometry::{Bits, Bounds, Context, Coord, Layer, Path, PathKind};
+use crate::geometry::{Bits, Bounds, Context, Coord, Layer, Path};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
@@ -132,11 +133,11 @@ pub enum Shape {
 }
 
 impl Shape {
-    fn of(path: &Path, walk: &[Place]) -> Self {
-        match path.kind {
-            PathKind::Line if walk.len() >= 2 => Self::Line,
-            _ if path.is_ring() && walk.len() >= 4 && walk.first() == walk.last() => Self::Ring,
-            _ => Self::Fixed,
+    fn of(layer: &Layer, path: &Path) -> Self {
+        match layer.is_proper(path) {
+            false => Self::Fixed,
+            true if path.is_ring() => Self::Ring,
+            true => Self::Line,
         }
     }
 }
@@ -170,34 +171,42 @@ pub struct Topology {
 impl Topology {
     /// Finds the nodes, the chains and their contacts.
     pub fn new(input: &Input, host: &dyn Host) -> Result<Self> {
-        let mut this = Self::default();
         let pieces = context_pieces(input, host)?;
-        let (places, walks) = Places::of(input.layer, host)?;
-        let mut stops = Vec::new();
-        for piece in &pieces {
-            host.poll()?;
-            stops.try_extend(piece.iter().filter_map(|&point| places.find(point)))?;
-        }
-        this.meets_context = !stops.is_empty();
-        if input.has_heights {
-            stops.try_extend(nodes::vertical_steps(input, &places, host)?)?;
-        }
-        drop(places);
-        let mut nodes = nodes::find(input, &walks, host)?;
-        stops.into_iter().for_each(|place| nodes.add(place as usize));
+        Self::from_meetings(input, &pieces, find_meetings(input, &pieces, host)?, host)
+    }
+
+    /// Without meetings, every vertex is hashed and a sweep finds the contacts.
+    fn from_meetings(
+        input: &Input,
+        pieces: &[&[Coord]],
+        meetings: Option<Meetings>,
+        host: &dyn Host,
+    ) -> Result<Self> {
+        let len = input.layer.coords().len();
+        let (meetings, is_tangled) = match meetings {
+            Some(meetings) => (meetings, false),
+            None => (Meetings { shared: Bits::full(len)?, pinned: Bits::new(len)? }, true),
+        };
+        let nodes = nodes::find(input, &meetings.shared, pieces, host)?;
 
         let context_len: usize = pieces.iter().map(|piece| piece.len()).sum();
-        let len = input.layer.coords().len();
-        this.points = memory::with_capacity(len + len / 32 + context_len)?;
-        chains::cut(&mut this, input, walks, nodes, host)?;
+        let room = len + len / 32 + context_len;
+        let (points, pinned) = (memory::with_capacity(room)?, Bits::new(room)?);
+        let mut this =
+            Self { points, pinned, meets_context: nodes.meets_context, ..Self::default() };
+        chains::cut(&mut this, input, &meetings, nodes.vertices, host)?;
         for piece in pieces {
-            this.add_chain(piece.iter().copied())?;
+            host.poll()?;
+            this.add_chain([piece, &[]])?;
         }
         if let Some(turnings) = input.turnings {
             borders::fix_outer_chains(&mut this, input.layer, turnings)?;
         }
         this.fix_flat_rings();
-        this.pin(host)?;
+        this.pin_ends();
+        if is_tangled {
+            sweep::pin(&this.points, &this.chains, &mut this.pinned, host)?;
+        }
         Ok(this)
     }
 
@@ -212,21 +221,17 @@ impl Topology {
         }
     }
 
-    fn pin(&mut self, host: &dyn Host) -> Result<()> {
-        self.pinned = Bits::new(self.points.len())?;
+    /// Pins the ends of all chains, and the whole of those that may not move.
+    fn pin_ends(&mut self) {
         for chain in &mut self.chains {
             chain.is_movable &= chain.last > chain.first + 1;
             if chain.is_movable {
                 self.pinned.add(chain.first());
                 self.pinned.add(chain.last());
             } else {
-                chain.vertices().for_each(|vertex| self.pinned.add(vertex));
+                self.pinned.add_all(chain.vertices());
             }
         }
-        if !contacts::pin(&self.points, &self.chains, &mut self.pinned, host)? {
-            sweep::pin(&self.points, &self.chains, &mut self.pinned, host)?;
-        }
-        Ok(())
     }
 
     /// The vertices of all chains, chain after chain.
@@ -285,3 +290,22 @@ fn context_pieces<'a>(input: &Input<'a>, host: &dyn Host) -> Result<Vec<&'a [Coo
     }
     Ok(pieces)
 }
+
+/// Where segments meet, unless their boxes overlap too much to tell.
+fn find_meetings(input: &Input, pieces: &[&[Coord]], host: &dyn Host) -> Result<Option<Meetings>> {
+    let (coords, copies) = (input.layer.coords(), Copies::find(input, host)?);
+    let mut starts = Bits::new(coords.len())?;
+    input.layer.paths().iter().for_each(|path| starts.add(path.vertices().start));
+    starts.add(coords.len());
+    let Some(mut meetings) = meetings::find(coords, &copies.originals, &starts, pieces, host)?
+    else {
+        return Ok(None);
+    };
+    copies.mark_ends(&mut meetings.shared);
+    copies.pass_on(&mut meetings.shared, host)?;
+    copies.pass_on(&mut meetings.pinned, host)?;
+    Ok(Some(meetings))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,62 +1,139 @@
-//! Finds the places where paths end, meet or part.
+//! Finds the points where paths end, meet or part.
 
-use super::places::{Place, Places, Walks};
+use std::ops::Range;
+
 use super::{Input, Shape};
 use crate::Result;
-use crate::geometry::Bits;
+use crate::geometry::{Bits, Coord, Layer};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
-/// The nodes among the places. Between two nodes, all paths that share a vertex share them all.
-pub(super) fn find(input: &Input, walks: &Walks, host: &dyn Host) -> Result<Bits> {
-    const UNSEEN: [Place; 2] = [0, 0];
-    let layer = input.layer;
-    let mut nodes = Bits::new(layer.coords().len())?;
-    let mut neighbors = memory::filled(layer.coords().len(), UNSEEN)?;
-    let mut pass = |nodes: &mut Bits, before: Place, place: Place, after: Place| {
-        let pair = [before.min(after), before.max(after)];
-        let known = &mut neighbors[place as usize];
-        if before == after || *known != UNSEEN && *known != pair {
-            nodes.add(place as usize);
-        }
-        *known = pair;
-    };
-    for path in input.paths() {
-        host.poll()?;
-        let walk = walks.of(path);
-        match Shape::of(&layer.paths()[path], walk) {
-            Shape::Fixed => {
-                walk.iter().for_each(|&place| nodes.add(place as usize));
-                continue;
-            }
-            Shape::Line => {
-                nodes.add(walk[0] as usize);
-                nodes.add(walk[walk.len() - 1] as usize);
-            }
-            Shape::Ring => pass(&mut nodes, walk[walk.len() - 2], walk[0], walk[1]),
-        }
-        for corner in walk.windows(3) {
-            pass(&mut nodes, corner[0], corner[1], corner[2]);
-        }
-    }
-    Ok(nodes)
+/// The vertices at which to cut paths. Between two of them, all paths that share
+/// a vertex share them all. Of repeated vertices, only the first is among them.
+pub(super) struct Nodes {
+    pub vertices: Bits,
+    /// Whether the context has a vertex where the layer has one.
+    pub meets_context: bool,
 }
 
-/// The places where a path steps straight up or down, which a plan view cannot measure.
-pub(super) fn vertical_steps(
+/// A point as the key of a map.
+pub(super) fn key(point: Coord) -> [u64; 2] {
+    // Adding zero turns -0.0 into 0.0.
+    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
+}
+
+/// Looks at the `shared` vertices and the ends of paths. No other can be a node.
+pub(super) fn find(
     input: &Input,
-    places: &Places,
+    shared: &Bits,
+    pieces: &[&[Coord]],
     host: &dyn Host,
-) -> Result<Vec<Place>> {
+) -> Result<Nodes> {
     let (layer, coords) = (input.layer, input.layer.coords());
-    let mut steps = Vec::new();
-    for path in input.paths() {
+    let mut places =
+        Places { coords, ids: Default::default(), neighbors: Vec::new(), passes: Vec::new() };
+    memory::reserve_in(&mut places.ids, shared.count(0, coords.len()))?;
+    for path in input.paths().map(|path| &layer.paths()[path]) {
         host.poll()?;
-        let vertices = layer.paths()[path].vertices();
-        let before = vertices.clone().last().into_iter().chain(vertices.clone());
-        let is_step = |&(a, b): &(usize, usize)| coords[a] == coords[b] && layer.z(a) != layer.z(b);
-        let found = vertices.zip(before).filter(is_step);
-        steps.try_extend(found.filter_map(|(vertex, _)| places.find(coords[vertex])))?;
+        let (all, shape) = (path.vertices(), Shape::of(layer, path));
+        let mut next = (!all.is_empty()).then_some(all.start);
+        while let Some(vertex) = next {
+            let (run, neighbors) = surroundings(coords, &all, shape, vertex);
+            let is_forced = neighbors.is_none_or(|[before, after]| {
+                coords[before] == coords[after]
+                    || input.has_heights && is_vertical(layer, &all, before, after)
+            });
+            if is_forced || shared.first_in(run.start, run.end).is_some() {
+                let is_seam = shape == Shape::Ring && run.end == all.end;
+                places.pass(
+                    if is_seam { all.start } else { run.start },
+                    neighbors.filter(|_| !is_forced),
+                )?;
+                host.poll()?;
+            }
+            next = match shape {
+                _ if run.end == all.end => None,
+                Shape::Fixed => Some(run.end),
+                _ if input.has_heights => Some(run.end),
+                _ => shared
+                    .first_in(run.end, all.end)
+                    .or((shape == Shape::Line).then_some(all.end - 1)),
+            };
+        }
     }
-    Ok(steps)
+
+    let mut meets_context = false;
+    for &point in pieces.iter().copied().flatten() {
+        host.poll()?;
+        if let Some(&place) = places.ids.get(&key(point)) {
+            (places.neighbors[place as usize], meets_context) = (None, true);
+        }
+    }
+    let mut vertices = Bits::new(coords.len())?;
+    let nodes =
+        places.passes.iter().filter(|&&[_, place]| places.neighbors[place as usize].is_none());
+    nodes.for_each(|&[vertex, _]| vertices.add(vertex as usize));
+    Ok(Nodes { vertices, meets_context })
+}
+
+/// The run of equal vertices around one, and the vertices before and after it
+/// if the path passes through.
+fn surroundings(
+    coords: &[Coord],
+    path: &Range<usize>,
+    shape: Shape,
+    vertex: usize,
+) -> (Range<usize>, Option<[usize; 2]>) {
+    let differs = |&other: &usize| coords[other] != coords[vertex];
+    let (before, after) = ((path.start..vertex).rfind(differs), (vertex..path.end).find(differs));
+    let run = before.map_or(path.start, |before| before + 1)..after.unwrap_or(path.end);
+    let neighbors = match shape {
+        Shape::Fixed => None,
+        Shape::Line => before.zip(after),
+        Shape::Ring => before
+            .or_else(|| path.clone().rfind(differs))
+            .zip(after.or_else(|| path.clone().find(differs))),
+    };
+    (run, neighbors.map(Into::into))
+}
+
+/// Does a path step straight up or down between two vertices? A plan view cannot measure that.
+fn is_vertical(layer: &Layer, path: &Range<usize>, before: usize, after: usize) -> bool {
+    let around = if before < after {
+        [before + 1..after, 0..0]
+    } else {
+        [before + 1..path.end, path.start..after]
+    };
+    around.into_iter().flatten().skip(1).any(|vertex| layer.z(vertex) != layer.z(before + 1))
+}
+
+/// The distinct points that were looked at.
+struct Places<'a> {
+    coords: &'a [Coord],
+    ids: foldhash::HashMap<[u64; 2], u32>,
+    /// For each, the two vertices between which all paths pass it; none for a node.
+    neighbors: Vec<Option<[u32; 2]>>,
+    /// Each vertex that was looked at, with its place.
+    passes: Vec<[u32; 2]>,
+}
+
+impl Places<'_> {
+    fn pass(&mut self, vertex: usize, neighbors: Option<[usize; 2]>) -> Result<()> {
+        let (coords, fresh) = (self.coords, self.neighbors.len() as u32);
+        let neighbors = neighbors.map(|pair| pair.map(|vertex| vertex as u32));
+        memory::make_room_in(&mut self.ids)?;
+        let place = *self.ids.entry(key(coords[vertex])).or_insert(fresh);
+        if place == fresh {
+            self.neighbors.try_push(neighbors)?;
+        } else {
+            let points = |pair: [u32; 2]| pair.map(|vertex| coords[vertex as usize]);
+            let agrees = |known: &[u32; 2]| {
+                neighbors
+                    .map(points)
+                    .is_some_and(|[a, b]| [[a, b], [b, a]].contains(&points(*known)))
+            };
+            self.neighbors[place as usize] = self.neighbors[place as usize].filter(agrees);
+        }
+        self.passes.try_push([vertex as u32, place])
+    }
 }

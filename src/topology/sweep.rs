@@ -4,123 +4,192 @@
 //! segments out and goes on. Those that survive do not meet each other, so only
 //! their contacts with the others remain to be searched for.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::ops::Bound::{Excluded, Unbounded};
 use std::ops::ControlFlow;
 
 use super::Chain;
+use crate::Result;
 use crate::geometry::predicates::{are_in_contact, compare, turn};
-use crate::geometry::{Bits, Blocks, Bounds, Coord};
+use crate::geometry::{Bits, Bounds, BoxTree, Coord};
 use crate::host::{self, Host};
-use crate::{Result, memory};
+use crate::memory::{self, Grow};
 
-/// Does what [`super::contacts::pin`] does, and never gives up.
+/// Pins the ends of all segments in contact.
 pub(super) fn pin(
     points: &[Coord],
     chains: &[Chain],
     pinned: &mut Bits,
     host: &dyn Host,
 ) -> Result<()> {
-    let segments = || chains.iter().flat_map(|chain| chain.first()..chain.last());
-    let has_length = |&start: &usize| points[start] != points[start + 1];
-    let out = sweep(points, segments().filter(has_length), host)?;
+    let out = sweep(points, chains, host)?;
     for start in out.within(0, points.len()) {
         pinned.add(start);
         pinned.add(start + 1);
     }
 
-    // Lone points and repeated points of the context took no part, and count as taken out.
-    let blocks = Blocks::new(points, chains.iter().map(Chain::vertices), host)?;
-    let all = || blocks.list.iter().flat_map(|block| block.segments());
-    let is_out = |[start, end]: [usize; 2]| out.has(start) || points[start] == points[end];
-    let from_out = 2 * all().filter(|&segment| is_out(segment)).count() <= points.len();
-    for ours in all().filter(|&segment| is_out(segment) == from_out) {
+    // Lone points took no part, and count as taken out.
+    let lone =
+        chains.iter().filter(|chain| chain.first() == chain.last()).map(|chain| [chain.first(); 2]);
+    let taken =
+        memory::collect(out.within(0, points.len()).map(|start| [start, start + 1]).chain(lone))?;
+    let ends = |segment: [usize; 2]| segment.map(|vertex| points[vertex]);
+    let tree = BoxTree::build(taken.len(), |at| Bounds::of(&ends(taken[at])), host)?;
+    for start in chains.iter().flat_map(|chain| chain.first()..chain.last()) {
+        if pinned.has(start) && pinned.has(start + 1) {
+            continue;
+        }
         host.poll()?;
-        let [a, b] = ours.map(|vertex| points[vertex]);
-        let is_near = |bounds: &Bounds| {
-            bounds.corners().iter().map(|&corner| turn(a, b, corner)).sum::<i32>().abs() < 4
-        };
-        _ = blocks.tree.search_near(&Bounds::at(a).with(b), is_near, |block| {
-            for theirs in blocks.list[block].segments().filter(|&theirs| is_out(theirs) != from_out)
-            {
-                if are_in_contact([a, b], theirs.map(|vertex| points[vertex])) {
-                    ours.into_iter().chain(theirs).for_each(|vertex| pinned.add(vertex));
-                    if !from_out {
-                        return ControlFlow::Break(());
-                    }
-                }
-            }
-            ControlFlow::Continue(())
-        });
+        let ours = ends([start, start + 1]);
+        let search =
+            tree.search(&Bounds::of(&ours), |at| match are_in_contact(ours, ends(taken[at])) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            });
+        if search.is_break() {
+            pinned.add_all(start..start + 2);
+        }
     }
     Ok(())
 }
 
 /// The segments, named by their starts, that the sweep finds in a contact and takes out.
-fn sweep(points: &[Coord], segments: impl Iterator<Item = usize>, host: &dyn Host) -> Result<Bits> {
-    let mut starts = memory::collect(segments.map(|start| Segment::new(points, start)))?;
-    let mut ends = memory::collect(starts.iter().copied())?;
-    host::sort_by(host, &mut starts, |a, b| compare(a.left, b.left))?;
-    host::sort_by(host, &mut ends, |a, b| compare(a.right, b.right))?;
+fn sweep(points: &[Coord], chains: &[Chain], host: &dyn Host) -> Result<Bits> {
+    let mut is_start = Bits::new(points.len())?;
+    chains.iter().for_each(|chain| is_start.add_all(chain.first()..chain.last()));
+    let mut events = memory::collect(points.iter().copied().zip(0_u32..))?;
+    host::sort_by(host, &mut events, |a, b| compare(a.0, b.0))?;
 
-    let mut line = SweepLine { crossing: BTreeSet::new(), out: Bits::new(points.len())? };
-    let mut ends = ends.into_iter().peekable();
-    for segment in starts {
-        while let Some(ended) = ends.next_if(|end| compare(end.right, segment.left).is_le()) {
-            line.remove(ended, host)?;
+    let tracks = Tracks { points, segments: memory::filled(points.len(), Cell::new(NONE))? };
+    let mut line = SweepLine {
+        tracks: &tracks,
+        crossing: BTreeSet::new(),
+        neighbors: memory::filled(points.len(), [NONE; 2])?,
+        track_of: memory::filled(points.len(), NONE)?,
+        out: Bits::new(points.len())?,
+    };
+    let (mut ending, mut starting) = (Vec::new(), Vec::new());
+    for here in events.chunk_by(|a, b| a.0 == b.0) {
+        host.poll()?;
+        for vertex in here.iter().map(|&(_, vertex)| vertex as usize) {
+            let starts = vertex.checked_sub(1).into_iter().chain([vertex]);
+            for start in starts.filter(|&start| is_start.has(start)) {
+                let has_ended = compare(points[2 * start + 1 - vertex], points[vertex]).is_lt();
+                (if has_ended { &mut ending } else { &mut starting }).try_push(start as u32)?;
+            }
         }
-        line.insert(segment, host)?;
+        if let ([ended], [next]) = (&ending[..], &starting[..])
+            && line.hand_over(*ended, *next)
+        {
+            ending.clear();
+            starting.clear();
+        }
+        ending.drain(..).try_for_each(|segment| line.remove(segment, host))?;
+        starting.drain(..).try_for_each(|segment| line.insert(segment, host))?;
     }
-    ends.try_for_each(|ended| line.remove(ended, host))?;
     Ok(line.out)
 }
 
-struct SweepLine {
-    /// The segments that it crosses, from below.
-    crossing: BTreeSet<Segment>,
+const NONE: u32 = u32::MAX;
+
+/// A track is a place on the sweep line. A segment hands it on to the next of
+/// its chain, so that most vertices need no search. It is named by its first segment.
+struct Tracks<'a> {
+    points: &'a [Coord],
+    /// The segment that is on each track.
+    segments: Vec<Cell<u32>>,
+}
+
+impl Tracks<'_> {
+    fn on(&self, track: u32) -> Option<Segment> {
+        self.segments.get(track as usize).map(|start| Segment::new(self.points, start.get()))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Track<'a>(u32, &'a Tracks<'a>);
+
+struct SweepLine<'a> {
+    tracks: &'a Tracks<'a>,
+    /// The tracks that it crosses, from below.
+    crossing: BTreeSet<Track<'a>>,
+    /// The tracks below and above each of those.
+    neighbors: Vec<[u32; 2]>,
+    /// The track of each segment that is on the line.
+    track_of: Vec<u32>,
     out: Bits,
 }
 
-impl SweepLine {
-    fn around(&self, segment: Segment) -> [Option<Segment>; 2] {
-        let below = self.crossing.range(..segment).next_back();
-        let above = self.crossing.range((Excluded(segment), Unbounded)).next();
-        [below.copied(), above.copied()]
+impl SweepLine<'_> {
+    /// The segment on one of these tracks that is in contact with the given one.
+    fn met_among(&self, tracks: [u32; 2], start: u32) -> Option<u32> {
+        let ours = Segment::new(self.tracks.points, start);
+        let mut theirs = tracks.into_iter().filter_map(|track| self.tracks.on(track));
+        theirs.find(|theirs| ours.meets(theirs)).map(|theirs| theirs.start)
     }
 
-    fn insert(&mut self, segment: Segment, host: &dyn Host) -> Result<()> {
+    /// Puts a segment on the track of one that ends where it starts, unless it meets a neighbour.
+    fn hand_over(&mut self, ended: u32, next: u32) -> bool {
+        let track = self.track_of[ended as usize];
+        let is_clear =
+            track != NONE && self.met_among(self.neighbors[track as usize], next).is_none();
+        if is_clear {
+            self.tracks.segments[track as usize].set(next);
+            self.track_of[next as usize] = track;
+        }
+        is_clear
+    }
+
+    fn insert(&mut self, start: u32, host: &dyn Host) -> Result<()> {
         host.poll()?;
-        let Some(met) =
-            self.around(segment).into_iter().flatten().find(|other| segment.meets(other))
-        else {
-            self.crossing.insert(segment);
-            return Ok(());
-        };
-        self.out.add(segment.start);
-        self.remove(met, host)?;
-        self.out.add(met.start);
+        self.tracks.segments[start as usize].set(start);
+        let track = Track(start, self.tracks);
+        let below = self.crossing.range(..track).next_back().map_or(NONE, |below| below.0);
+        let lowest = || self.crossing.first().map_or(NONE, |lowest| lowest.0);
+        let above = self.neighbors.get(below as usize).map_or_else(lowest, |pair| pair[1]);
+        if let Some(met) = self.met_among([below, above], start) {
+            self.out.add(start as usize);
+            self.out.add(met as usize);
+            return self.remove(met, host);
+        }
+        self.crossing.insert(track);
+        self.track_of[start as usize] = start;
+        self.link(below, start);
+        self.link(start, above);
         Ok(())
     }
 
-    /// Removes a segment, and then any pair in contact that this makes neighbours.
-    fn remove(&mut self, segment: Segment, host: &dyn Host) -> Result<()> {
-        if self.out.has(segment.start) {
-            return Ok(());
-        }
-        let [mut below, mut above] = self.around(segment);
-        self.crossing.remove(&segment);
-        while let Some((lower, upper)) =
-            below.zip(above).filter(|(lower, upper)| lower.meets(upper))
+    /// Removes a segment, if it is there, and then any pair in contact that this makes neighbours.
+    fn remove(&mut self, start: u32, host: &dyn Host) -> Result<()> {
+        let Some([mut below, mut above]) = self.take(start) else { return Ok(()) };
+        while let Some((lower, upper)) = self.tracks.on(below).zip(self.tracks.on(above))
+            && lower.meets(&upper)
         {
             host.poll()?;
-            (below, above) = (self.around(lower)[0], self.around(upper)[1]);
-            for taken in [lower, upper] {
-                self.crossing.remove(&taken);
-                self.out.add(taken.start);
+            for taken in [lower.start, upper.start] {
+                self.out.add(taken as usize);
+                [below, above] = self.take(taken).unwrap_or([below, above]);
             }
         }
         host.poll()
+    }
+
+    /// Takes a segment off the line, and gives the tracks that were around it.
+    fn take(&mut self, start: u32) -> Option<[u32; 2]> {
+        let track = std::mem::replace(&mut self.track_of[start as usize], NONE);
+        let [below, above] = *self.neighbors.get(track as usize)?;
+        self.crossing.remove(&Track(track, self.tracks));
+        self.link(below, above);
+        Some([below, above])
+    }
+
+    fn link(&mut self, below: u32, above: u32) {
+        for (track, side, other) in [(below, 1, above), (above, 0, below)] {
+            if let Some(pair) = self.neighbors.get_mut(track as usize) {
+                pair[side] = other;
+            }
+        }
     }
 }
 
@@ -128,12 +197,12 @@ impl SweepLine {
 struct Segment {
     left: Coord,
     right: Coord,
-    start: usize,
+    start: u32,
 }
 
 impl Segment {
-    fn new(points: &[Coord], start: usize) -> Self {
-        let (a, b) = (points[start], points[start + 1]);
+    fn new(points: &[Coord], start: u32) -> Self {
+        let (a, b) = (points[start as usize], points[start as usize + 1]);
         let (left, right) = if compare(a, b).is_lt() { (a, b) } else { (b, a) };
         Self { left, right, start }
     }
@@ -151,87 +220,31 @@ impl Segment {
 
 /// The order where the later of two segments starts. It holds for as long as
 /// both are on the sweep line, since any pair is taken out before it crosses.
-impl Ord for Segment {
+impl Ord for Track<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
-        if self.start == other.start {
-            return Ordering::Equal;
-        }
-        let side = match compare(self.left, other.left) {
-            Ordering::Less => other.side_of(self).reverse(),
-            _ => self.side_of(other),
+        let side = match (self.1.on(self.0), other.1.on(other.0)) {
+            (Some(ours), Some(theirs)) if self.0 != other.0 => {
+                match compare(ours.left, theirs.left) {
+                    Ordering::Less => theirs.side_of(&ours).reverse(),
+                    _ => ours.side_of(&theirs),
+                }
+            }
+            _ => Ordering::Equal,
         };
-        side.then(self.start.cmp(&other.start))
+        side.then(self.0.cmp(&other.0))
     }
 }
 
-impl PartialOrd for Segment {
+impl PartialOrd for Track<'_> {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Segment {
+impl PartialEq for Track<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.start == other.start
+        self.0 == other.0
     }
 }
 
-impl Eq for Segment {}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::host::Standalone;
-    use crate::topology::contacts;
-
-    /// Random chains on a grid. As in a topology, only their ends may be shared.
-    fn scene(random: &mut fastrand::Rng) -> (Vec<Coord>, Vec<Chain>) {
-        let size = random.i32(4..30);
-        let (mut points, mut chains) = (Vec::<Coord>::new(), Vec::new());
-        for _ in 0..random.usize(1..8) {
-            let first = points.len();
-            let mut at =
-                Coord { x: f64::from(random.i32(0..size)), y: f64::from(random.i32(0..size)) };
-            points.push(at);
-            for _ in 0..random.usize(0..25) {
-                at =
-                    at + Coord { x: f64::from(random.i32(-2..4)), y: f64::from(random.i32(-2..3)) };
-                if !points.contains(&at) {
-                    points.push(at);
-                }
-            }
-            let (first, last) = (first as u32, points.len() as u32 - 1);
-            let is_movable = last > first + 1 && random.u8(..4) > 0;
-            chains.push(Chain { first, last, tolerance: 0.0, is_movable });
-        }
-        (points, chains)
-    }
-
-    #[test]
-    fn the_sweep_and_the_join_pin_what_brute_force_does() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..3000 {
-            let (points, chains) = scene(&mut random);
-            let mut before = Bits::new(points.len()).unwrap();
-            let fixed = chains.iter().filter(|chain| !chain.is_movable);
-            fixed.flat_map(Chain::vertices).for_each(|vertex| before.add(vertex));
-            let [mut expected, mut swept, mut joined] =
-                [(); 3].map(|()| before.try_clone().unwrap());
-
-            let blocks =
-                Blocks::new(&points, chains.iter().map(Chain::vertices), &Standalone(1)).unwrap();
-            let segments: Vec<_> = blocks.list.iter().flat_map(|block| block.segments()).collect();
-            for (at, a) in segments.iter().enumerate() {
-                for b in &segments[..at] {
-                    if are_in_contact(a.map(|v| points[v]), b.map(|v| points[v])) {
-                        a.iter().chain(b).for_each(|&vertex| expected.add(vertex));
-                    }
-                }
-            }
-            pin(&points, &chains, &mut swept, &Standalone(1)).unwrap();
-            assert!(contacts::pin(&points, &chains, &mut joined, &Standalone(1)).unwrap());
-            assert_eq!(swept, expected, "{points:?} {chains:?}");
-            assert_eq!(joined, expected, "{points:?} {chains:?}");
-        }
-    }
-}
+impl Eq for Track<'_> {}

@@ -144,7 +144,7 @@ impl GeomProcessor for Reader<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn coordinate(
         &mut self,
         x: f64,

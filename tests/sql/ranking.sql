@@ -61,3 +61,8 @@ FROM generate_series(0, 22) AS zoom, ST_TileEnvelope(zoom, 0, 0) AS tile;
 SELECT test.equal(ST_ZoomTolerance(7), ST_ZoomTolerance(7, 1) / 2, 'half a pixel by default'),
     test.ok(abs(ST_ZoomTolerance(7) / ST_ZoomTolerance(7.5) - sqrt(2)) < 1e-12, 'fractional zooms'),
     test.equal(ST_ZoomTolerance(NULL), NULL, 'a NULL zoom');
+
+-- Only WKB can hold an empty ring. It borrows no vertex from the row after it.
+SELECT test.equal(ST_AsEWKB(ST_Force2D(ST_SetEffectiveToleranceWin(geom) OVER ())), ST_AsEWKB(geom), 'an empty hole')
+FROM (SELECT (overlay(ST_AsHEXEWKB('POLYGON((0 0,4 0,4 4,0 4,0 0))', 'NDR') PLACING '02' FROM 11) || '00000000')::geometry
+      UNION ALL SELECT 'POINT(77 88)') AS layer (geom);

@@ -1,7 +1,5 @@
 //! The option `clearance`.
 
-use std::ops::ControlFlow::{Break, Continue};
-
 use super::Pocket;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Units, dot, scaled, step_to_segment};
@@ -11,33 +9,48 @@ use crate::simplify::scene::Scene;
 /// Does the shortcut stay as far from each piece of context as asked, or as its stretch did?
 #[inline]
 pub(super) fn is_kept(scene: &Scene, pocket: &Pocket, host: &dyn Host) -> Result<bool> {
-    if scene.settings.options.clearance == 0.0 {
+    let (units, clearance) = (scene.settings.units(), scene.settings.options.clearance);
+    if clearance == 0.0 {
         return Ok(true);
     }
-    let (units, clearance) = (scene.settings.units(), scene.settings.options.clearance);
-    let stretch = &scene.topology.points()[pocket.first..=pocket.last];
-    let chord = [stretch[0], stretch[stretch.len() - 1]];
-    let ends = Bounds::of(&chord);
-    let area = ends.grown(units.margins(clearance, &ends));
-    let is_too_near = |theirs: [Coord; 2]| {
-        let after = distance(units, chord, theirs);
-        after < clearance
-            && stretch.windows(2).all(|edge| after < distance(units, [edge[0], edge[1]], theirs))
-    };
+    let chord = [pocket.first, pocket.last].map(|vertex| scene.topology.points()[vertex]);
     for context in scene.contexts {
-        let (blocks, coords) = (context.blocks(host)?, context.layer().coords());
-        let search = blocks.tree.search(&area, |block| {
-            let mut segments = blocks.list[block].segments().map(|ends| ends.map(|at| coords[at]));
-            match host.poll() {
-                Ok(()) if !segments.any(is_too_near) => Continue(()),
-                polled => Break(polled),
+        let coords = context.layer().coords();
+        for block in context.blocks(host)?.meeting(&around(units, chord, clearance))? {
+            host.poll()?;
+            for theirs in block.segments().map(|ends| ends.map(|at| coords[at])) {
+                let after = distance(units, chord, theirs);
+                if after < clearance && !was_as_near(scene, pocket, theirs, after, host)? {
+                    return Ok(false);
+                }
             }
-        });
-        if let Break(polled) = search {
-            return polled.map(|()| false);
         }
     }
     Ok(true)
+}
+
+/// Does the stretch come within `length` of a segment?
+fn was_as_near(
+    scene: &Scene,
+    pocket: &Pocket,
+    theirs: [Coord; 2],
+    length: f64,
+    host: &dyn Host,
+) -> Result<bool> {
+    let units = scene.settings.units();
+    for run in scene.polylines.near(pocket.first, pocket.last, around(units, theirs, 2.0 * length))
+    {
+        host.poll()?;
+        if run.windows(2).any(|edge| distance(units, [edge[0], edge[1]], theirs) <= length) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn around(units: Units, segment: [Coord; 2], length: f64) -> Bounds {
+    let bounds = Bounds::of(&segment);
+    bounds.grown(units.margins(length, &bounds))
 }
 
 /// The distance between two segments, unless they cross, which the guard refuses anyway.

@@ -4,25 +4,29 @@
 //! holds the boxes of the groups' obstacles. A second one, built when vertices
 //! are first added, holds the boxes of the stretches that start in each group.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use crate::Result;
 use crate::geometry::{Bits, Bounds, BoxTree, Coord, FANOUT};
-use crate::host::Host;
+use crate::host::{self, Host};
 use crate::memory::{self, Grow};
 use crate::simplify::scene::Scene;
 
 /// Groups are cut anew when searching the swollen ones has cost about this much per obstacle.
 const DEBT_PER_OBSTACLE: usize = 32;
-/// A group whose box meets this many others is crowded, as in a spiral.
-const CROWD: usize = 32;
+/// Where a group's box meets this many others, as in a spiral, single points index better.
+const CROWD: usize = 24;
+/// The groups are listed for every `1 << STEP` vertices.
+const STEP: usize = 5;
 
 pub(super) struct Index<'a> {
     scene: &'a Scene<'a>,
     pub kept: Bits,
     /// Where each group starts, and then where the last one ends.
     starts: Vec<u32>,
+    /// The group of every so many vertices.
+    directory: Vec<u32>,
     obstacles: BoxTree,
     stretches: Option<BoxTree>,
     /// The number of kept vertices.
@@ -35,12 +39,27 @@ pub(super) struct Index<'a> {
 impl<'a> Index<'a> {
     pub fn new(scene: &'a Scene<'a>, kept: Bits, host: &dyn Host) -> Result<Self> {
         let (mut starts, mut obstacles) = cut(scene, &kept, FANOUT, host)?;
-        if is_crowded(&obstacles) {
+        if obstacles.crowd(4 * CROWD) > CROWD {
             (starts, obstacles) = cut(scene, &kept, 1, host)?;
         }
         let population = kept.count(0, scene.topology.points().len());
+        let mut directory = Vec::new();
+        for (group, &end) in (0..).zip(&starts[1..]) {
+            let listed = (end as usize).div_ceil(1 << STEP) - directory.len();
+            directory.try_extend(std::iter::repeat_n(group, listed))?;
+        }
         let gains = memory::filled(starts.len(), 0)?;
-        Ok(Self { scene, kept, starts, obstacles, stretches: None, population, gains, debt: 0 })
+        Ok(Self {
+            scene,
+            kept,
+            starts,
+            directory,
+            obstacles,
+            stretches: None,
+            population,
+            gains,
+            debt: 0,
+        })
     }
 
     pub fn population(&self) -> usize {
@@ -57,7 +76,8 @@ impl<'a> Index<'a> {
     }
 
     fn group_of(&self, vertex: usize) -> usize {
-        self.starts.partition_point(|&start| start as usize <= vertex) - 1
+        let near = self.directory[vertex >> STEP] as usize;
+        near + self.starts[near + 1..].iter().take_while(|&&start| start as usize <= vertex).count()
     }
 
     /// Visits at least the obstacles in `area`, as the chain of the vertex `own` sees them.
@@ -66,16 +86,22 @@ impl<'a> Index<'a> {
         &self,
         own: usize,
         area: &Bounds,
-        is_near: impl Fn(&Bounds) -> bool,
+        is_near: Option<&dyn Fn(&Bounds) -> bool>,
         mut visit: impl FnMut(usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let own = self.is_local().then(|| self.scene.topology.chain_at(own).vertices());
         self.obstacles.search_near(area, is_near, |group| {
-            let mut vertices = self.vertices(group);
+            let vertices = self.vertices(group);
             if own.as_ref().is_some_and(|own| !own.contains(&vertices.start)) {
-                return vertices.try_for_each(&mut visit);
+                for vertex in vertices {
+                    visit(vertex)?;
+                }
+            } else {
+                for vertex in self.kept.within(vertices.start, vertices.end) {
+                    visit(vertex)?;
+                }
             }
-            self.kept.within(vertices.start, vertices.end).try_for_each(&mut visit)
+            Continue(())
         })
     }
 
@@ -96,11 +122,8 @@ impl<'a> Index<'a> {
     /// Builds the second tree, unless it is there.
     pub fn cover(&mut self, host: &dyn Host) -> Result<()> {
         if self.stretches.is_none() {
-            let mut boxes = memory::with_capacity(self.starts.len())?;
-            for group in 0..self.starts.len() - 1 {
-                host.poll()?;
-                boxes.push(self.stretch_bounds(group));
-            }
+            let mut boxes = memory::filled(self.starts.len() - 1, Bounds::EMPTY)?;
+            host::update(host, &mut boxes, |group, slot| *slot = self.stretch_bounds(group))?;
             self.stretches = Some(self.obstacles.with_boxes(|group| boxes[group])?);
         }
         Ok(())
@@ -199,19 +222,4 @@ fn obstacle_bounds(scene: &Scene, kept: &Bits, vertices: Range<usize>) -> Bounds
         return Bounds::of(&points[vertices]);
     }
     kept.within(vertices.start, vertices.end).fold(Bounds::EMPTY, |all, at| all.with(points[at]))
-}
-
-/// Are the boxes of many groups crowded, by a sample? Then single points index better.
-fn is_crowded(tree: &BoxTree) -> bool {
-    const SAMPLES: usize = 32;
-    let is_crowded = |&sample: &usize| {
-        let mut met = 0;
-        let area = tree.bounds_in_leaf(sample * tree.leaf_count() / SAMPLES);
-        let search = tree.search(&area, |_| {
-            met += 1;
-            if met > CROWD { Break(()) } else { Continue(()) }
-        });
-        search.is_break()
-    };
-    tree.leaf_count() >= SAMPLES && (0..SAMPLES).filter(is_crowded).count() > SAMPLES / 4
 }

@@ -18,7 +18,7 @@ use std::ops::Range;
 
 use super::scene::Scene;
 use crate::Result;
-use crate::geometry::{Bits, Boxes, Coord, FANOUT, Shortcut, Side, lanes};
+use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, Side, lanes};
 use crate::host::{Host, in_batches};
 use crate::memory::{self, Grow};
 use index::Index;
@@ -26,8 +26,8 @@ pub(super) use pocket::Pocket;
 
 /// A thread takes this many shortcuts or vertices at once.
 const BATCH: usize = 1 << 11;
-/// Shortcuts share a search until it has met this many obstacles.
-const SHARED_OBSTACLES: usize = 256;
+/// Shortcuts share a search unless this many obstacles are near.
+const SHARED_OBSTACLES: usize = 64;
 
 /// Why a shortcut is refused.
 #[derive(Debug, Clone, Copy)]
@@ -91,30 +91,25 @@ impl<'a> Guard<'a> {
     /// They lie close together as a rule, so one search serves them all.
     pub fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
         host.poll()?;
-        let (points, mut boxes) = (self.scene.topology.points(), Boxes::EMPTY);
-        let mut pockets = [None; FANOUT];
-        for (lane, shortcut) in shortcuts.iter().enumerate() {
-            boxes.set(lane, pockets[lane].insert(Pocket::new(self.scene, shortcut)).area);
+        let (scene, points) = (self.scene, self.scene.topology.points());
+        let (mut pockets, mut area) = ([None; FANOUT], Bounds::EMPTY);
+        for (slot, shortcut) in pockets.iter_mut().zip(shortcuts) {
+            area = area.union(slot.insert(Pocket::new(scene, shortcut)).area);
         }
-        let (mut refused, mut budget) = (0_u32, SHARED_OBSTACLES);
-        let search = self.index.obstacles(
-            shortcuts[0].first(),
-            &boxes.union(),
-            |_| true,
-            |vertex| {
-                for lane in lanes(boxes.holding(points[vertex]) & !refused) {
-                    let holds = |pocket: &Pocket| pocket.holds(self.scene, points[vertex]);
-                    refused |= u32::from(pockets[lane].as_ref().is_some_and(holds)) << lane;
-                }
-                budget -= 1;
-                if budget == 0 { Break(()) } else { Continue(()) }
-            },
-        );
+        let (mut near, mut len, mut budget) =
+            ([Coord::zero(); SHARED_OBSTACLES], 0, 4 * SHARED_OBSTACLES);
+        let search = self.index.obstacles(shortcuts[0].first(), &area, None, |vertex| {
+            near[len] = points[vertex];
+            (len, budget) = (len + usize::from(area.holds(points[vertex])), budget - 1);
+            if len == SHARED_OBSTACLES || budget == 0 { Break(()) } else { Continue(()) }
+        });
+        let mut refused = 0;
         for (lane, pocket) in pockets.iter().map_while(Option::as_ref).enumerate() {
-            let is_refused = refused >> lane & 1 == 1
-                || search.is_break() && self.obstacle_in(pocket, 0..0, host)?.is_some()
-                || !clearance::is_kept(self.scene, pocket, host)?;
-            refused |= u32::from(is_refused) << lane;
+            let is_blocked = match search {
+                Continue(()) => pocket.holds_any(scene, &near, len),
+                Break(()) => self.obstacle_in(pocket, 0..0, host)?.is_some(),
+            };
+            refused |= u32::from(is_blocked || !clearance::is_kept(scene, pocket, host)?) << lane;
         }
         Ok(refused)
     }
@@ -140,7 +135,7 @@ impl<'a> Guard<'a> {
     ) -> Result<Option<Coord>> {
         let points = self.scene.topology.points();
         let is_near = |bounds: &_| pocket.is_near(bounds);
-        let found = self.index.obstacles(pocket.first, &pocket.area, is_near, |vertex| {
+        let found = self.index.obstacles(pocket.first, &pocket.area, Some(&is_near), |vertex| {
             let point = points[vertex];
             if ignored.contains(&vertex) || !pocket.area.holds(point) {
                 return Continue(());

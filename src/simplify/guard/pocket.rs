@@ -1,6 +1,9 @@
 //! The region between a stretch and the shortcut that replaces it.
 
-use crate::geometry::{Bounds, Chord, Coord, Shortcut, Side, Units, dot};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+
+use crate::geometry::{Bounds, Chord, Coord, Shortcut, Side, Units, dot, lanes};
 use crate::simplify::scene::Scene;
 
 /// A pocket, with cheap tests that rule out most points: all of it lies within
@@ -43,6 +46,20 @@ impl Pocket {
         (point != points[self.first]) & (point != points[self.last])
             && self.chord.key(point) <= self.width * self.width
             && scene.polylines.side(self.first, self.last, point) != Side::Outside
+    }
+
+    /// Does it hold one of the first `len` points? They are at most 64, padded to a multiple of 4.
+    pub fn holds_any(&self, scene: &Scene, points: &[Coord], len: usize) -> bool {
+        let near = dispatch!(Level::new(), simd => {
+            let mut near = 0;
+            for (number, four) in points.as_chunks().0[..len.div_ceil(4)].iter().enumerate() {
+                let keys = self.chord.keys(simd, four);
+                near |= keys.simd_le(self.width * self.width).to_bitmask() << (4 * number);
+            }
+            near
+        });
+        let halves = lanes(near as u32).chain(lanes((near >> 32) as u32).map(|lane| lane + 32));
+        halves.take_while(|&at| at < len).any(|at| self.holds(scene, points[at]))
     }
 
     /// Does the box reach into the strip along the shortcut?

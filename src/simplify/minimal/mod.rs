@@ -10,10 +10,13 @@ mod path;
 mod section;
 mod wedge;
 
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
 use super::guard::Guard;
 use crate::Result;
 use crate::geometry::predicates::compare;
-use crate::geometry::{Bits, Bounds, BoxTree, Ruler};
+use crate::geometry::{Bits, Ruler};
 use crate::host::{self, Host};
 use crate::memory::{self, Grow};
 use crate::topology::Span;
@@ -39,14 +42,14 @@ pub(super) fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()
     for span in spans {
         let mut next = Some(Section::opening(span.capped(cap), guard.kept()));
         while let Some(section) = next {
-            log.shorten(guard, section, host)?;
+            // In local mode no chain can free another.
+            if log.shorten(guard, section, host)? && !scene.settings.options.local {
+                log.hindered.try_push((section, log.changes.size()))?;
+            }
             next = section.following(guard.kept());
         }
     }
-    // In local mode no chain can free another.
-    while !log.changes.is_empty() && !scene.settings.options.local {
-        log.revisit(guard, host)?;
-    }
+    while log.revisit(guard, host)? {}
     Ok(())
 }
 
@@ -70,17 +73,18 @@ pub(super) fn improve_alone(
     Ok(())
 }
 
-/// What happened since sections were last revisited.
+/// Tells which sections are worth another search.
 #[derive(Default)]
 struct Log {
-    /// The boxes of the sections that were shortened, in order.
-    changes: Vec<Bounds>,
+    /// The boxes of the sections that were shortened since one was hindered, numbered in order.
+    changes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
     /// The sections that their surroundings keep long, each with the number of changes it has seen.
     hindered: Vec<(Section, usize)>,
 }
 
 impl Log {
-    fn shorten(&mut self, guard: &mut Guard, section: Section, host: &dyn Host) -> Result<()> {
+    /// Gives a section its best path, and says whether its surroundings keep it long.
+    fn shorten(&mut self, guard: &mut Guard, section: Section, host: &dyn Host) -> Result<bool> {
         host.poll()?;
         let (scene, kept) = (guard.scene(), guard.kept());
         let mut fewest_links = scene.twins.fewest_links(scene.topology, section.span);
@@ -93,26 +97,32 @@ impl Log {
         let outcome = search.run(fewest_links)?;
         if let Some(vertices) = outcome.vertices {
             guard.replace([section.first, section.last], &vertices)?;
-            self.changes.try_push(scene.polylines.bounds(section.first, section.last))?;
-        }
-        if outcome.is_hindered || fewest_links == 2 {
-            self.hindered.try_push((section, self.changes.len()))?;
-        }
-        Ok(())
-    }
-
-    fn revisit(&mut self, guard: &mut Guard, host: &dyn Host) -> Result<()> {
-        let Self { changes, hindered } = std::mem::take(self);
-        let tree = BoxTree::build(changes.len(), |change| changes[change], host)?;
-        for (section, seen) in hindered {
-            host.poll()?;
-            let area = guard.scene().polylines.bounds(section.first, section.last);
-            if tree.find(&area)?.into_iter().any(|change| change as usize >= seen) {
-                self.shorten(guard, section.widened(guard.kept()), host)?;
-            } else {
-                self.hindered.try_push((section, 0))?;
+            if !self.hindered.is_empty() {
+                let area = Rectangle::from_aabb(envelope(guard, section));
+                self.changes.insert(GeomWithData::new(area, self.changes.size()));
             }
         }
-        Ok(())
+        Ok(outcome.is_hindered || fewest_links == 2)
     }
+
+    /// Searches the hindered sections near a change that they have not seen, and says if any changed.
+    fn revisit(&mut self, guard: &mut Guard, host: &dyn Host) -> Result<bool> {
+        let before = self.changes.size();
+        for at in 0..self.hindered.len() {
+            host.poll()?;
+            let (section, seen) = self.hindered[at];
+            let area = envelope(guard, section);
+            if self.changes.locate_in_envelope_intersecting(area).any(|change| change.data >= seen)
+            {
+                self.shorten(guard, section.widened(guard.kept()), host)?;
+            }
+            self.hindered[at].1 = self.changes.size();
+        }
+        Ok(self.changes.size() > before)
+    }
+}
+
+fn envelope(guard: &Guard, section: Section) -> AABB<[f64; 2]> {
+    let bounds = guard.scene().polylines.bounds(section.first, section.last);
+    AABB::from_corners(bounds.min.into(), bounds.max.into())
 }

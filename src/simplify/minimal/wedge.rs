@@ -5,10 +5,11 @@
 //! The wedges here are a hair too wide, so that rounding loses no shortcut; the
 //! ruler has the last word on those that a path uses.
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8, mask64x8};
 
 use crate::Result;
-use crate::geometry::{Bounds, Coord, Ruler, Units, cross, unit_scale};
+use crate::geometry::{Bounds, Coord, Ruler, Units, unit_scale};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
@@ -128,10 +129,8 @@ impl Wedges {
             masks.make_room(candidates.len())?;
             if stretch.radius == f64::INFINITY {
                 masks.resize(masks.len() + candidates.len(), u8::MAX);
-            } else if stretch.scales.is_empty() {
-                advance::<false>(stretch, candidates, &mut masks);
             } else {
-                advance::<true>(stretch, candidates, &mut masks);
+                dispatch!(Level::new(), simd => advance(simd, stretch, candidates, &mut masks));
             }
             starts.try_push(masks.len())?;
         }
@@ -150,69 +149,81 @@ impl Wedges {
     }
 }
 
-/// One vector for each lane.
-#[derive(Default)]
-struct Vectors {
-    x: [f64; LANES],
-    y: [f64; LANES],
+/// One vector of the plane for each lane.
+#[derive(Clone, Copy)]
+struct Vectors<S: Simd> {
+    x: f64x8<S>,
+    y: f64x8<S>,
 }
 
-impl Vectors {
+impl<S: Simd> Vectors<S> {
+    /// Where does `other` point the same way or to the left?
     #[inline(always)]
-    fn get(&self, lane: usize) -> Coord {
-        Coord { x: self.x[lane], y: self.y[lane] }
+    fn precede(self, other: Self) -> mask64x8<S> {
+        (self.x * other.y).simd_ge(self.y * other.x)
     }
 
     #[inline(always)]
-    fn set_if(&mut self, lane: usize, condition: bool, to: Coord) {
-        self.x[lane] = std::hint::select_unpredictable(condition, to.x, self.x[lane]);
-        self.y[lane] = std::hint::select_unpredictable(condition, to.y, self.y[lane]);
+    fn scaled(self, x: f64, y: f64) -> Self {
+        Self { x: self.x * x, y: self.y * y }
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, lanes: mask64x8<S>, by: Self) {
+        *self = Self { x: lanes.select(by.x, self.x), y: lanes.select(by.y, self.y) };
     }
 }
 
 /// Narrows the wedges of the first candidates, point by point, until all are empty.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-fn advance<const IS_SCALED: bool>(stretch: &Stretch, candidates: &[usize], masks: &mut Vec<u8>) {
-    const EMPTY: f64 = f64::INFINITY;
+#[inline(always)]
+fn advance<S: Simd>(simd: S, stretch: &Stretch, candidates: &[usize], masks: &mut Vec<u8>) {
+    let (zero, radius) = (f64x8::splat(simd, 0.0), stretch.radius);
+    let origin = |lane: usize| stretch.points[candidates[lane.min(candidates.len() - 1)]];
+    let apex = Vectors {
+        x: f64x8::from_fn(simd, |lane| origin(lane).x),
+        y: f64x8::from_fn(simd, |lane| origin(lane).y),
+    };
     // A wedge is open in all directions while its sides are zero.
-    let (mut apex, mut right, mut left) = <(Vectors, Vectors, Vectors)>::default();
-    // The place after which each wedge takes part.
-    let mut since = [EMPTY; LANES];
-    for (lane, &at) in candidates.iter().take(LANES).enumerate() {
-        apex.set_if(lane, true, stretch.points[at]);
-        since[lane] = at as f64;
-    }
-    let (radius, mut next) = (stretch.radius, 0);
-    for (at, &point) in stretch.points.iter().enumerate().skip(candidates[0]) {
-        let scale = if IS_SCALED { stretch.scales[at] } else { Coord { x: 1.0, y: 1.0 } };
-        let mut holds = [false; LANES];
-        for lane in 0..LANES {
-            let (step, is_on) = (point - apex.get(lane), at as f64 > since[lane]);
-            let (old_right, old_left) = (right.get(lane), left.get(lane));
-            holds[lane] = is_on & (cross(old_right, step) >= 0.0) & (cross(step, old_left) >= 0.0);
+    let (mut right, mut left) = (Vectors { x: zero, y: zero }, Vectors { x: zero, y: zero });
+    // The wedges that have passed their apex and are not empty.
+    let (mut are_on, mut next) = (mask64x8::splat(simd, false), 0);
+    for (at, point) in stretch.points.iter().enumerate().skip(candidates[0]) {
+        let mut step = Vectors {
+            x: f64x8::splat(simd, point.x) - apex.x,
+            y: f64x8::splat(simd, point.y) - apex.y,
+        };
+        let holds = are_on & right.precede(step) & step.precede(left);
 
-            // The tangents to the disc around the point, which is round once scaled.
-            let (x, y) = (step.x * scale.x, step.y * scale.y);
-            let squared = x * x + y * y - radius * radius;
-            let (narrows, along) = (is_on & (squared > 0.0), squared.abs().sqrt());
-            let tangent = |across: f64| Coord {
-                x: (x * along - y * across) * scale.y,
-                y: (y * along + x * across) * scale.x,
-            };
-            let (new_right, new_left) = (tangent(-radius), tangent(radius));
-            let moves_right = cross(old_right, new_right) >= 0.0;
-            let is_empty = moves_right & (cross(new_right, old_left) < 0.0)
-                | !moves_right & (cross(old_right, new_left) < 0.0);
-            right.set_if(lane, narrows & moves_right, new_right);
-            left.set_if(lane, narrows & (cross(new_left, old_left) >= 0.0), new_left);
-            since[lane] = std::hint::select_unpredictable(narrows & is_empty, EMPTY, since[lane]);
+        // The tangents to the disc around the point, which is round once scaled.
+        let scale = stretch.scales.get(at);
+        if let Some(scale) = scale {
+            step = step.scaled(scale.x, scale.y);
         }
+        let squared = step.x * step.x + step.y * step.y - radius * radius;
+        let length = squared.abs().sqrt();
+        let (along, across) =
+            (Vectors { x: step.x * length, y: step.y * length }, step.scaled(radius, radius));
+        let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
+        let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
+        if let Some(scale) = scale {
+            (new_right, new_left) =
+                (new_right.scaled(scale.y, scale.x), new_left.scaled(scale.y, scale.x));
+        }
+
+        let (narrows, moves_right) = (are_on & squared.simd_gt(0.0), right.precede(new_right));
+        let overlaps =
+            moves_right & new_right.precede(left) | !moves_right & right.precede(new_left);
+        left.replace(narrows & new_left.precede(left), new_left);
+        right.replace(narrows & moves_right, new_right);
+        are_on &= overlaps | !narrows;
+
         if at == candidates[next] {
-            masks.push((0..LANES).fold(0, |mask, lane| mask | u8::from(holds[lane]) << lane));
+            masks.push(holds.to_bitmask() as u8);
+            if next < LANES {
+                are_on |= mask64x8::from_bitmask(simd, 1 << next);
+            }
             next += 1;
-            if next == candidates.len()
-                || next > LANES && since.iter().fold(true, |all, &at| all & (at == EMPTY))
-            {
+            if next == candidates.len() || are_on.all_false() {
                 return;
             }
         }

@@ -4,7 +4,7 @@
 //! split, again and again. The repairs that a split forces get its value, so
 //! the vertices from any value up are what `dp` keeps at that tolerance.
 
-use std::collections::BinaryHeap;
+mod queue;
 
 use super::guard::Guard;
 use super::output::Selection;
@@ -16,6 +16,7 @@ use crate::memory::{self, Grow};
 use crate::topology::{Input, Shape, Topology};
 use crate::wkb::Rewrite;
 use crate::{Error, Result};
+use queue::Queue;
 
 /// The value of a vertex that always stays. `ST_FilterByM` would drop one of Infinity.
 const ALWAYS: f64 = f64::MAX;
@@ -72,13 +73,13 @@ fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
 
     let len = scene.topology.points().len();
     let mut ranking =
-        Ranking { values: memory::filled(len, ALWAYS)?, queue: BinaryHeap::new(), due: Vec::new() };
+        Ranking { values: memory::filled(len, ALWAYS)?, queue: Queue::default(), due: Vec::new() };
     for [first, last] in guard.kept().gaps(0, len.saturating_sub(1)) {
         host.poll()?;
-        ranking.enqueue(&scene.ruler.measure(first, last)?)?;
+        ranking.queue.push(scene.ruler.measure(first, last)?)?;
     }
     let mut displaced = Vec::new();
-    while let Some(Waiting(worst)) = ranking.queue.pop() {
+    while let Some(worst) = ranking.queue.pop() {
         let value = worst.error.min(ALWAYS);
         ranking.due.try_push(worst)?;
         while let Some(shortcut) = ranking.due.pop() {
@@ -91,22 +92,12 @@ fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
 struct Ranking {
     values: Vec<f64>,
     /// The shortcuts that stand, and some that a repair has split since.
-    queue: BinaryHeap<Waiting>,
+    queue: Queue,
     /// The shortcuts that have to be split at the present value.
     due: Vec<Shortcut>,
 }
 
 impl Ranking {
-    fn enqueue(&mut self, shortcut: &Shortcut) -> Result<()> {
-        if self.queue.len() == self.queue.capacity() {
-            let mut items = std::mem::take(&mut self.queue).into_vec();
-            items.make_room(1)?;
-            self.queue = items.into();
-        }
-        self.queue.push(Waiting(*shortcut));
-        Ok(())
-    }
-
     fn split(
         &mut self,
         guard: &mut Guard,
@@ -129,7 +120,7 @@ impl Ranking {
             if half.error >= value {
                 self.due.try_push(half)?;
             } else {
-                self.enqueue(&half)?;
+                self.queue.push(half)?;
                 (halves[count], count) = (half, count + 1);
             }
         }
@@ -147,35 +138,16 @@ impl Ranking {
     }
 }
 
-/// A shortcut in the order of errors.
-#[derive(PartialEq)]
-struct Waiting(Shortcut);
-
-impl Eq for Waiting {}
-
-impl Ord for Waiting {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.0.error.to_bits().cmp(&other.0.error.to_bits())
-    }
-}
-
-impl PartialOrd for Waiting {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
 impl Rewrite for Ranked {
     fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()> {
         let (source, start) = (&layer.paths()[path], self.starts[path]);
-        let last = source.end.saturating_sub(1);
-        if start == source.start
-            && (!source.is_ring() || self.measures.get(last as usize) != Some(&0.0))
-        {
-            return out.try_extend(start..source.end);
-        }
+        let last = source.vertices().last();
+        // A ring is also written anew if another copy of its start is the one that counts.
+        let is_turned =
+            |&last: &usize| start != source.start || source.is_ring() && self.measures[last] == 0.0;
+        let Some(last) = last.filter(is_turned) else { return out.try_extend(start..source.end) };
         // The old closing vertex goes, unless it has a Z of its own.
-        let is_copy = layer.z(last as usize).to_bits() == layer.z(source.start as usize).to_bits();
+        let is_copy = layer.z(last).to_bits() == layer.z(source.start as usize).to_bits();
         let end = source.end - u32::from(is_copy);
         out.try_extend((start..end).chain(source.start..=start))
     }
