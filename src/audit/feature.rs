@@ -1,5 +1,6 @@
 //! The units that relations are judged between.
 
+use super::few::{Few, few};
 use super::outline::Outline;
 use super::validity;
 use crate::Result;
@@ -33,12 +34,12 @@ impl Feature {
     }
 
     /// A row's features: itself, or the members of a geometry collection.
-    pub fn all_of(layer: &Layer, row: RowId, host: &dyn Host) -> Result<Box<[Self]>> {
+    pub fn all_of(layer: &Layer, row: RowId, host: &dyn Host) -> Result<Few<Self>> {
         let mut features = Vec::new();
         for paths in split(layer, row, Multi::Whole)? {
             features.try_push(Self::new(layer, paths, host)?)?;
         }
-        Ok(features.into())
+        Ok(few(features))
     }
 
     /// Is `point`, which is on the outline, on the boundary?

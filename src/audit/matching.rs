@@ -42,6 +42,7 @@ impl Match {
             && is_closed(original.points(before))
             && is_closed(simplified.points(after));
         let old = Walk::new(original, before, is_ring)?;
+        host.poll()?;
         let new = Walk::new(simplified, after, is_ring)?;
         if old.len() == 0 || new.len() == 0 {
             return Ok((old.len() == new.len()).then(Self::default));
@@ -131,6 +132,7 @@ fn align(old: &Walk, new: &Walk, host: &dyn Host) -> Result<Option<Match>> {
         true => (latest, Deviation::default()),
         false => best_match(&latest, |at, kept| old.is_same(at, new, kept), deviation, host)?,
     };
+    host.poll()?;
     let points = memory::collect((0..old.len()).map(|at| old.point(at)))?;
     Ok(Some(Match { points, kept, deviation }))
 }

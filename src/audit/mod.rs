@@ -7,6 +7,7 @@
 mod contacts;
 mod edge;
 mod feature;
+mod few;
 mod matching;
 mod outline;
 mod pairs;
@@ -57,6 +58,7 @@ pub fn audit(
         }
     }
     let members = map(&members, host, |(layer, paths), host| Feature::new(layer, paths, host))?;
+    host.poll()?;
     let context = Surroundings::new(members.iter().flatten())?;
 
     let ids = memory::collect(original.row_ids().filter(|&id| !original.row(id).is_null()))?;
@@ -70,6 +72,7 @@ pub fn audit(
     let fixed = context.members.iter().map(|member| Change::new(None, member, member));
     let features = rows.iter().flatten().flat_map(Row::changes).chain(fixed);
     let features = memory::collect(features.filter(|f| !f.before.outline.bounds.is_empty()))?;
+    host.poll()?;
     let together = pairs::check(&features, host)?;
     Ok(alone.into_iter().chain(together).fold(Report::default(), Report::merged))
 }

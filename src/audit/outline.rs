@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::ControlFlow;
 
 use super::edge::{Edge, distance, length};
+use super::few::{Few, few};
 use crate::Result;
 use crate::geometry::predicates::{compare, turn};
 use crate::geometry::{Bounds, BoxTree, Coord, PathKind};
@@ -35,9 +36,9 @@ struct Run {
 /// Paths without repeated points. Each simple ring has its polygon on the left.
 pub struct Outline {
     pub points: Box<[Coord]>,
-    pub parts: Box<[Part]>,
+    pub parts: Few<Part>,
     pub bounds: Bounds,
-    runs: Box<[Run]>,
+    runs: Few<Run>,
     tree: Option<Box<BoxTree>>,
 }
 
@@ -78,7 +79,7 @@ impl Outline {
         let bounds = runs.iter().fold(Bounds::EMPTY, |all, run| all.union(run.bounds));
         let tree = (runs.len() > RUN).then(|| BoxTree::new(runs.len(), |run| runs[run].bounds));
         let tree = tree.transpose()?.map(Box::new);
-        Ok(Self { points: points.into(), parts: parts.into(), bounds, runs: runs.into(), tree })
+        Ok(Self { points: points.into(), parts: few(parts), bounds, runs: few(runs), tree })
     }
 
     /// 0 for points or nothing, 1 for lines, 2 for polygons.

@@ -1,6 +1,7 @@
 //! What one row can break on its own: guarantees 1, 2 and 4.
 
 use super::feature::{Change, Feature};
+use super::few::Few;
 use super::matching::{Deviation, Match};
 use super::outline::Outline;
 use super::report::{Fault, Kind, Report};
@@ -15,8 +16,8 @@ pub struct Row<'a> {
     id: RowId,
     original: &'a Layer,
     simplified: &'a Layer,
-    before: Box<[Feature]>,
-    after: Box<[Feature]>,
+    before: Few<Feature>,
+    after: Few<Feature>,
 }
 
 impl<'a> Row<'a> {
