@@ -28,7 +28,7 @@ pub struct BoxTree {
     levels: Vec<usize>,
     /// The item in each lane of the leaves.
     items: Vec<u32>,
-    /// The inverse of `items`, made by the first change.
+    /// The inverse of `items`, in a movable tree.
     slots: Vec<u32>,
 }
 
@@ -78,19 +78,24 @@ impl BoxTree {
         }
     }
 
-    fn slot_of(&mut self, item: usize) -> Result<usize> {
-        if self.slots.is_empty() {
-            self.slots = memory::filled(self.items.len(), 0)?;
-            for (slot, &item) in self.items.iter().enumerate() {
-                self.slots[item as usize] = slot as u32;
-            }
+    /// The same tree, ready for its boxes to change.
+    pub fn movable(mut self) -> Result<Self> {
+        self.slots = memory::filled(self.items.len(), 0)?;
+        for (slot, &item) in self.items.iter().enumerate() {
+            self.slots[item as usize] = slot as u32;
         }
-        Ok(self.slots[item] as usize)
+        Ok(self)
+    }
+
+    /// Where an item of a [movable](BoxTree::movable) tree comes along the Hilbert curve.
+    #[inline]
+    pub fn slot_of(&self, item: usize) -> usize {
+        self.slots[item] as usize
     }
 
     /// Makes the box of `item` hold `more` too.
-    pub fn widen(&mut self, item: usize, more: Bounds) -> Result<()> {
-        let mut slot = self.slot_of(item)?;
+    pub fn widen(&mut self, item: usize, more: Bounds) {
+        let mut slot = self.slot_of(item);
         for &start in &self.levels {
             let node = &mut self.nodes[start + slot / FANOUT];
             let before = node.get(slot % FANOUT);
@@ -100,12 +105,11 @@ impl BoxTree {
             node.set(slot % FANOUT, before.union(more));
             slot /= FANOUT;
         }
-        Ok(())
     }
 
     /// Gives `item` another box.
-    pub fn set(&mut self, item: usize, mut bounds: Bounds) -> Result<()> {
-        let mut slot = self.slot_of(item)?;
+    pub fn set(&mut self, item: usize, mut bounds: Bounds) {
+        let mut slot = self.slot_of(item);
         for &start in &self.levels {
             let node = &mut self.nodes[start + slot / FANOUT];
             if node.get(slot % FANOUT) == bounds {
@@ -114,7 +118,6 @@ impl BoxTree {
             node.set(slot % FANOUT, bounds);
             (slot, bounds) = (slot / FANOUT, node.union());
         }
-        Ok(())
     }
 
     /// Visits the items whose boxes meet the finite `area`, until `visit` breaks.

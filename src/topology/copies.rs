@@ -8,12 +8,14 @@ use std::ops::Range;
 
 use super::Input;
 use crate::Result;
-use crate::geometry::{Bits, Coord, lanes};
+use crate::geometry::{Bits, Coord};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
 /// One point in `1 << SAMPLE_BITS` is hashed.
 const SAMPLE_BITS: u32 = 3;
+/// The sample is drawn from this many points at a time.
+const CHUNK: usize = 128;
 
 /// A layer's edges, split into copies and the rest.
 #[derive(Default)]
@@ -38,7 +40,7 @@ impl Copies {
         let mut this = Self::default();
         // One path has nothing to copy.
         let mut table = Table::new(if layer.paths().len() > 1 { coords.len() } else { 0 })?;
-        let mut sources = Bits::new(coords.len())?;
+        let (mut sources, mut sampled) = (Bits::new(coords.len())?, [0; CHUNK]);
         for path in input.paths().map(|path| &layer.paths()[path]) {
             let (all, known) = (path.vertices(), this.originals.len());
             if layer.paths().len() == 1 || !layer.is_proper(path) {
@@ -48,10 +50,10 @@ impl Copies {
             let (mut rest, mut at) = (all.start, all.start);
             while at < all.end {
                 host.poll()?;
-                let chunk = &coords[at..all.end.min(at + 32)];
-                for vertex in
-                    lanes(samples(chunk) | u32::from(at == all.start)).map(|lane| at + lane)
-                {
+                let chunk = &coords[at..all.end.min(at + CHUNK)];
+                let samples = samples(chunk, at == all.start, &mut sampled);
+                table.warm(samples.iter().map(|&offset| chunk[usize::from(offset)]));
+                for vertex in samples.iter().map(|&offset| at + usize::from(offset)) {
                     let Some(twin) =
                         (vertex >= rest).then(|| table.twin_of(coords, vertex)).flatten()
                     else {
@@ -106,13 +108,15 @@ fn hash(point: Coord) -> u64 {
         .wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-/// A bit for each of these points that is in the sample.
+/// The places of those points that are in the sample, and perhaps of the first.
 #[inline]
-fn samples(points: &[Coord]) -> u32 {
-    points
-        .iter()
-        .rev()
-        .fold(0, |mask, &point| mask << 1 | u32::from(hash(point) >> (64 - SAMPLE_BITS) == 0))
+fn samples<'a>(points: &[Coord], with_first: bool, places: &'a mut [u8; CHUNK]) -> &'a [u8] {
+    let mut len = 0;
+    for (place, &point) in points.iter().enumerate() {
+        places[len % CHUNK] = place as u8;
+        len += usize::from((hash(point) >> (64 - SAMPLE_BITS) == 0) | (with_first & (place == 0)));
+    }
+    &places[..len]
 }
 
 /// Remembers one vertex per slot, with part of its hash in the bits that its number leaves.
@@ -127,12 +131,24 @@ impl Table {
         Ok(Self { slots, vertex_mask: (vertices as u32).next_power_of_two() - 1 })
     }
 
+    /// A point's slot and its tag.
+    #[inline]
+    fn locate(&self, point: Coord) -> (usize, u32) {
+        let hash = hash(point) << SAMPLE_BITS;
+        ((((hash >> 32) * self.slots.len() as u64) >> 32) as usize, hash as u32 & !self.vertex_mask)
+    }
+
+    /// Reads some slots ahead, so that their cache misses overlap.
+    #[inline]
+    fn warm(&self, points: impl Iterator<Item = Coord>) {
+        std::hint::black_box(points.fold(0, |all, point| all ^ self.slots[self.locate(point).0]));
+    }
+
     /// An earlier vertex at the same point, if one is remembered; else this one is.
     #[inline]
     fn twin_of(&mut self, coords: &[Coord], vertex: usize) -> Option<usize> {
-        let hash = hash(coords[vertex]) << SAMPLE_BITS;
-        let slot = ((hash >> 32) * self.slots.len() as u64) >> 32;
-        let (entry, tag) = (&mut self.slots[slot as usize], hash as u32 & !self.vertex_mask);
+        let (slot, tag) = self.locate(coords[vertex]);
+        let entry = &mut self.slots[slot];
         let twin = (*entry & self.vertex_mask) as usize;
         if *entry & !self.vertex_mask == tag && coords[twin] == coords[vertex] {
             return Some(twin);

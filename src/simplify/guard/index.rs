@@ -80,6 +80,11 @@ impl<'a> Index<'a> {
         near + self.starts[near + 1..].iter().take_while(|&&start| start as usize <= vertex).count()
     }
 
+    /// A number that is close for vertices that are close.
+    pub fn place_of(&self, vertex: usize) -> usize {
+        self.obstacles.slot_of(self.group_of(vertex))
+    }
+
     /// Visits at least the obstacles in `area`, as the chain of the vertex `own` sees them.
     #[inline]
     pub fn obstacles<B>(
@@ -124,7 +129,7 @@ impl<'a> Index<'a> {
         if self.stretches.is_none() {
             let mut boxes = memory::filled(self.starts.len() - 1, Bounds::EMPTY)?;
             host::update(host, &mut boxes, |group, slot| *slot = self.stretch_bounds(group))?;
-            self.stretches = Some(self.obstacles.with_boxes(|group| boxes[group])?);
+            self.stretches = Some(self.obstacles.with_boxes(|group| boxes[group])?.movable()?);
         }
         Ok(())
     }
@@ -156,7 +161,7 @@ impl<'a> Index<'a> {
             host.poll()?;
             let group = self.group_of(vertex);
             if !self.is_local() {
-                self.obstacles.widen(group, Bounds::at(points[vertex]))?;
+                self.obstacles.widen(group, Bounds::at(points[vertex]));
                 self.gains[group] += 1;
                 self.debt += self.gains[group] as usize;
             }
@@ -164,8 +169,8 @@ impl<'a> Index<'a> {
             if let Some(before) = self.kept.last_in(0, vertex)
                 && before < self.vertices(group).start
             {
-                self.update_stretches(self.group_of(before))?;
-                self.update_stretches(group)?;
+                self.update_stretches(self.group_of(before));
+                self.update_stretches(group);
             }
         }
         if self.debt > limit {
@@ -175,23 +180,24 @@ impl<'a> Index<'a> {
     }
 
     /// Keeps `vertices` and no others between two kept vertices.
-    pub fn replace(&mut self, [first, last]: [usize; 2], vertices: &[usize]) -> Result<()> {
+    pub fn replace(&mut self, [first, last]: [usize; 2], vertices: &[usize]) {
         self.population = self.population + vertices.len() - self.kept.count(first + 1, last);
         (first + 1..last).for_each(|vertex| self.kept.remove(vertex));
         vertices.iter().for_each(|&vertex| self.kept.add(vertex));
         for group in self.group_of(first)..=self.group_of(last) {
             if !self.is_local() {
                 let bounds = obstacle_bounds(self.scene, &self.kept, self.vertices(group));
-                self.obstacles.set(group, bounds)?;
+                self.obstacles.set(group, bounds);
             }
-            self.update_stretches(group)?;
+            self.update_stretches(group);
         }
-        Ok(())
     }
 
-    fn update_stretches(&mut self, group: usize) -> Result<()> {
+    fn update_stretches(&mut self, group: usize) {
         let bounds = self.stretches.is_some().then(|| self.stretch_bounds(group));
-        self.stretches.as_mut().zip(bounds).map_or(Ok(()), |(tree, bounds)| tree.set(group, bounds))
+        if let Some((tree, bounds)) = self.stretches.as_mut().zip(bounds) {
+            tree.set(group, bounds);
+        }
     }
 }
 
@@ -213,7 +219,7 @@ fn cut(scene: &Scene, kept: &Bits, size: usize, host: &dyn Host) -> Result<(Vec<
         obstacle_bounds(scene, kept, starts[group] as usize..starts[group + 1] as usize)
     };
     let tree = BoxTree::build(starts.len() - 1, bounds, host)?;
-    Ok((starts, tree))
+    Ok((starts, tree.movable()?))
 }
 
 fn obstacle_bounds(scene: &Scene, kept: &Bits, vertices: Range<usize>) -> Bounds {

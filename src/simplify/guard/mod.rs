@@ -19,7 +19,7 @@ use std::ops::Range;
 use super::scene::Scene;
 use crate::Result;
 use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, Side, lanes};
-use crate::host::{Host, in_batches};
+use crate::host::{self, Host, in_batches};
 use crate::memory::{self, Grow};
 use index::Index;
 pub(super) use pocket::Pocket;
@@ -67,20 +67,28 @@ impl<'a> Guard<'a> {
     }
 
     /// Keeps `vertices` and no others between two kept vertices.
-    pub fn replace(&mut self, ends: [usize; 2], vertices: &[usize]) -> Result<()> {
-        self.index.replace(ends, vertices)
+    pub fn replace(&mut self, ends: [usize; 2], vertices: &[usize]) {
+        self.index.replace(ends, vertices);
     }
 
     /// Those of `shortcuts`, which are in order, that may not stand.
     pub fn refused(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Shortcut>> {
-        let batches = in_batches(host, shortcuts.len(), BATCH, |batch, host| {
-            let (mut rest, mut refused) = (&shortcuts[batch], Vec::new());
-            while let Some(head) = rest.first() {
-                let chain = self.scene.topology.chain_at(head.first());
-                let len = rest.iter().take(FANOUT).take_while(|s| s.last() <= chain.last()).count();
-                let mask = self.refused_among(&rest[..len], host)?;
-                refused.try_extend(lanes(mask).map(|lane| rest[lane]))?;
-                rest = &rest[len..];
+        let (mut runs, mut start) = (Vec::new(), 0);
+        while let Some(head) = shortcuts.get(start) {
+            host.poll()?;
+            let end = self.scene.topology.chain_at(head.first()).last();
+            let len =
+                shortcuts[start..].iter().take(FANOUT).take_while(|s| s.last() <= end).count();
+            runs.try_push([self.index.place_of(head.first()), start, len].map(|n| n as u32))?;
+            start += len;
+        }
+        // Runs that lie near each other meet the same obstacles, which then stay in the cache.
+        host::sort_by(host, &mut runs, |a, b| a[0].cmp(&b[0]))?;
+        let batches = in_batches(host, runs.len(), BATCH / FANOUT, |batch, host| {
+            let mut refused = Vec::new();
+            for &[_, start, len] in &runs[batch] {
+                let run = &shortcuts[start as usize..][..len as usize];
+                refused.try_extend(lanes(self.refused_among(run, host)?).map(|lane| run[lane]))?;
             }
             Ok(refused)
         })?;

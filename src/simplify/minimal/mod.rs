@@ -96,7 +96,7 @@ impl Log {
         let search = Search { ruler: &scene.ruler, guard: Some(guard), kept, section, host };
         let outcome = search.run(fewest_links)?;
         if let Some(vertices) = outcome.vertices {
-            guard.replace([section.first, section.last], &vertices)?;
+            guard.replace([section.first, section.last], &vertices);
             if !self.hindered.is_empty() {
                 let area = Rectangle::from_aabb(envelope(guard, section));
                 self.changes.insert(GeomWithData::new(area, self.changes.size()));
