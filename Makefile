@@ -35,7 +35,7 @@ install: $(if $(shell command -v $(CARGO)),all)
 	install -d '$(LIBDIR)' '$(EXTDIR)'
 	install -m 755 $(LIBRARY) '$(LIBDIR)/topo_simplify.$(SUFFIX)'
 	install -m 644 topo_simplify.control $(wildcard sql/topo_simplify--*--*.sql) '$(EXTDIR)'
-	cat sql/topo_simplify.sql $(wildcard sql/parts/*.sql) > '$(EXTDIR)/topo_simplify--$(VERSION).sql'
+	install -m 644 sql/topo_simplify.sql '$(EXTDIR)/topo_simplify--$(VERSION).sql'
 
 uninstall:
 	rm -f '$(LIBDIR)/topo_simplify.$(SUFFIX)' '$(EXTDIR)'/topo_simplify.control '$(EXTDIR)'/topo_simplify--*.sql
