@@ -147,6 +147,8 @@ COMMENT ON FUNCTION ST_SetEffectiveToleranceWin IS
 COMMENT ON FUNCTION ST_ZoomTolerance IS
     'The length of some pixels of a 256-pixel tile at a zoom level, in Web Mercator metres.';
 
+-- Selection
+
 CREATE FUNCTION ST_SelectHausdorffWin(
     geom geometry, tolerance float8,
     seed boolean DEFAULT false, weight float8 DEFAULT 1, options jsonb DEFAULT '{}'

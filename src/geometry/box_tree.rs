@@ -7,8 +7,7 @@ use std::ops::ControlFlow;
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::bounds::greatest;
-use super::{Bounds, Boxes, FANOUT, lanes};
+use super::{Bounds, Boxes, FANOUT, hilbert, lanes};
 use crate::Result;
 use crate::host::{self, Host, Standalone};
 use crate::memory::{self, Grow};
@@ -47,7 +46,7 @@ impl BoxTree {
     ) -> Result<Self> {
         let mut boxes = memory::filled(count, Bounds::EMPTY)?;
         host::update(host, &mut boxes, |item, slot| *slot = bounds(item))?;
-        Self::in_order(hilbert_order(&boxes, host)?, |item| boxes[item])
+        Self::in_order(hilbert::order(&boxes, host)?, |item| boxes[item])
     }
 
     /// Other boxes for the same items, without sorting again.
@@ -284,37 +283,3 @@ impl Walk {
 
 /// In an 8 by 8 bit matrix with one byte per row, the cells whose column is past their row.
 const ABOVE_DIAGONAL: u64 = 0x0080_c0e0_f0f8_fcfe;
-
-/// The numbers of the boxes in the order of their centres along a Hilbert curve.
-fn hilbert_order(boxes: &[Bounds], host: &dyn Host) -> Result<Vec<u32>> {
-    // Up to here, the order in which paths run is as good as any.
-    const SMALL: usize = FANOUT * FANOUT;
-    let count = boxes.len();
-    let mut keys = memory::collect(0..count as u64)?;
-    let place = |key: u64| boxes[key as u32 as usize].center();
-    // A cell that is crowded, as when one outlier stretches the grid, gets a grid of its own.
-    let mut crowded = Vec::from_iter((count > SMALL).then_some(0..count));
-    while let Some(range) = crowded.pop() {
-        let mut start = range.start;
-        let keys = &mut keys[range];
-        let extent = keys.iter().fold(Bounds::EMPTY, |all, &key| all.with(place(key)));
-        let size = greatest(extent.max.x - extent.min.x, extent.max.y - extent.min.y);
-        if size == 0.0 {
-            continue;
-        }
-        let scale = f64::from(u16::MAX) / size;
-        host::update(host, keys, |_, key| {
-            let cell = (place(*key) - extent.min) * scale;
-            let along = fast_hilbert::xy2h(cell.x as u16, cell.y as u16, 16);
-            *key = u64::from(along) << 32 | u64::from(*key as u32);
-        })?;
-        host::sort_by(host, keys, Ord::cmp)?;
-        for cell in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
-            if cell.len() > SMALL {
-                crowded.try_push(start..start + cell.len())?;
-            }
-            start += cell.len();
-        }
-    }
-    memory::collect(keys.iter().map(|&key| key as u32))
-}

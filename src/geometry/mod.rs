@@ -9,6 +9,7 @@ mod chord;
 mod context;
 mod farthest;
 mod heights;
+mod hilbert;
 mod hulls;
 mod layer;
 mod polyline;

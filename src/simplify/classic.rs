@@ -3,7 +3,7 @@
 use super::dp::Proposal;
 use super::minimal;
 use crate::Result;
-use crate::geometry::{Bits, Heights, Layer, Ruler, UseHulls, dot};
+use crate::geometry::{Bits, Coord, Heights, Layer, Ruler, UseHulls, dot};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 use crate::options::{Options, parse_method};
@@ -89,7 +89,7 @@ impl Classic {
 
     fn ruler<'a>(
         &self,
-        points: &'a [crate::geometry::Coord],
+        points: &'a [Coord],
         heights: impl Iterator<Item = f64>,
     ) -> Result<Ruler<'a>> {
         if self.has_heights {

@@ -5,6 +5,7 @@ use super::{Job, Settings, Simplified, choose};
 use crate::Result;
 use crate::geometry::{Bits, Bounds, Context, Coord, Layer};
 use crate::host::Host;
+use crate::memory;
 use crate::topology::{Input, Topology};
 
 /// Gives the `wanted` rows what local mode gives them in any layer that holds
@@ -21,7 +22,7 @@ pub fn simplify_wanted(
     host: &dyn Host,
 ) -> Result<Simplified> {
     assert!(settings.options.local);
-    let tolerances = &crate::memory::filled(layer.rows().len(), tolerance)?;
+    let tolerances = &memory::filled(layer.rows().len(), tolerance)?;
     let job = Job { layer, tolerances, contexts, settings };
     job.check()?;
     let turnings = job.turnings(host)?;

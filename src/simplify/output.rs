@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::geometry::{Bits, Layer};
+use crate::geometry::{Bits, Layer, Path};
 use crate::memory::Grow;
 use crate::topology::{Shape, Topology};
 use crate::wkb::Rewrite;
@@ -19,12 +19,11 @@ pub struct Simplified {
 impl Simplified {
     /// Did the context run along everything that could have been simplified?
     pub fn is_pinned_by_context(&self, layer: &Layer) -> bool {
-        let could_shrink =
-            |(at, path): (usize, &crate::geometry::Path)| match self.topology.shape(at) {
-                Shape::Fixed => false,
-                Shape::Line => path.vertices().len() > 2,
-                Shape::Ring => path.vertices().len() > 4,
-            };
+        let could_shrink = |(at, path): (usize, &Path)| match self.topology.shape(at) {
+            Shape::Fixed => false,
+            Shape::Line => path.vertices().len() > 2,
+            Shape::Ring => path.vertices().len() > 4,
+        };
         self.topology.meets_context()
             && self.topology.spans().next().is_none()
             && layer.paths().iter().enumerate().any(could_shrink)

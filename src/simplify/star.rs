@@ -9,7 +9,7 @@ use super::dp::Proposal;
 use crate::Result;
 use crate::geometry::predicates::turn;
 use crate::geometry::{Coord, Ruler};
-use crate::host::Host;
+use crate::host::{self, Host};
 use crate::memory::Grow;
 use crate::topology::Span;
 
@@ -22,9 +22,7 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
         }
         douglas_peucker(proposal, piece, span.tolerance)
     })?;
-    crate::host::sort_by(proposal.host, &mut proposal.shortcuts[mark..], |a, b| {
-        a.first().cmp(&b.first())
-    })
+    host::sort_by(proposal.host, &mut proposal.shortcuts[mark..], |a, b| a.first().cmp(&b.first()))
 }
 
 /// Visits the pieces, each with its centre and its vertices. They join end to

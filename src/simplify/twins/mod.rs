@@ -3,12 +3,14 @@
 //! No vertex need lie between such twins, so the guard would not notice. The
 //! one that strays least from the edge may become it, and the others stay bent.
 
+mod local;
+
 use crate::Result;
 use crate::geometry::predicates::compare;
 use crate::geometry::{Bits, Chord, Coord};
 use crate::host::{self, Host};
 use crate::memory::{self, Grow};
-use crate::topology::{Shape, Span, Topology, Traversal};
+use crate::topology::{Span, Topology};
 
 /// Two points in order, as bits.
 type Ends = [u64; 4];
@@ -36,7 +38,7 @@ impl Twins {
             best.into_iter().for_each(|(_, first)| this.bent.remove(first));
         }
         if is_local {
-            bend_for_paths(topology, &mut this.bent, host)?;
+            local::bend_for_paths(topology, &mut this.bent, host)?;
         }
         Ok(this)
     }
@@ -118,96 +120,5 @@ impl Bend {
 
     fn is_less_than(&self, other: &Self) -> bool {
         self.key.total_cmp(&other.key).then(compare(self.second, other.second)).is_lt()
-    }
-}
-
-/// A path's way out of a node.
-struct Departure {
-    node: Coord,
-    path: u32,
-    /// The place in the path's route of the first chain on the way.
-    step: u32,
-    is_backward: bool,
-}
-
-/// In local mode a twin may be cut into several chains by features out of
-/// sight. So a chain yields to any part of a path between its nodes that strays less.
-fn bend_for_paths(topology: &Topology, bent: &mut Bits, host: &dyn Host) -> Result<()> {
-    let (points, departures) = (topology.points(), departures(topology, host)?);
-    let leaving = |node: Coord| {
-        let from = &departures[departures.partition_point(|way| compare(way.node, node).is_lt())..];
-        &from[..from.partition_point(|way| way.node == node)]
-    };
-    let mut way = Vec::new();
-    for span in topology.spans() {
-        host.poll()?;
-        let (chain, [a, b]) =
-            (topology.chain_at(span.first), [points[span.first], points[span.last]]);
-        if a == b || (chain.first(), chain.last()) != (span.first, span.last) {
-            continue;
-        }
-        let (ours, chord) = (Bend::of(&points[chain.vertices()]), Chord::new(a, b));
-        let (from, goal) = if leaving(a).len() <= leaving(b).len() { (a, b) } else { (b, a) };
-        for departure in leaving(from) {
-            host.poll()?;
-            way.clear();
-            way.try_push(from)?;
-            for point in departure.vertices(topology).map(|vertex| points[vertex]) {
-                way.try_push(point)?;
-                if point == goal || point == from || chord.key(point) > ours.key {
-                    break;
-                }
-            }
-            if way.last() == Some(&goal) && Bend::of(&way).is_less_than(&ours) {
-                bent.add(span.first);
-                break;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// All ways out of all nodes, in the order of the nodes.
-fn departures(topology: &Topology, host: &dyn Host) -> Result<Vec<Departure>> {
-    let mut all = Vec::new();
-    for path in 0..topology.path_count() {
-        host.poll()?;
-        for (step, &traversal) in topology.route(path).iter().enumerate() {
-            let ways = [false, true].map(|is_backward| {
-                let node = topology.points()[along(topology, traversal, is_backward).0];
-                Departure { node, path: path as u32, step: step as u32, is_backward }
-            });
-            all.try_extend(ways)?;
-        }
-    }
-    host::sort_by(host, &mut all, |a, b| compare(a.node, b.node))?;
-    Ok(all)
-}
-
-/// The vertex where a traversal starts, and those that follow.
-fn along(
-    topology: &Topology,
-    traversal: Traversal,
-    is_backward: bool,
-) -> (usize, impl Iterator<Item = usize> + use<>) {
-    let chain = topology.chains()[traversal.chain.index()];
-    let is_falling = traversal.is_reversed != is_backward;
-    let vertex = move |step| if is_falling { chain.last() - step } else { chain.first() + step };
-    (vertex(0), (1..chain.vertices().len()).map(vertex))
-}
-
-impl Departure {
-    /// The vertices on the way, to the end of a line or once around a ring.
-    fn vertices(&self, topology: &Topology) -> impl Iterator<Item = usize> {
-        let (route, step) = (topology.route(self.path as usize), self.step as usize);
-        let len = match topology.shape(self.path as usize) {
-            Shape::Ring => route.len(),
-            _ if self.is_backward => step + 1,
-            _ => route.len() - step,
-        };
-        (0..len).flat_map(move |taken| {
-            let at = if self.is_backward { step + route.len() - taken } else { step + taken };
-            along(topology, route[at % route.len()], self.is_backward).1
-        })
     }
 }
