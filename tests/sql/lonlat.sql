@@ -55,3 +55,8 @@ FROM (VALUES
     ($$'LINESTRING(0 0,500000 40)', 1$$, '%vertex 2%500000%longitude%ST_Transform%'),
     ($$'LINESTRING(0 0,0 90.5)', 1$$, '%vertex 2%90.5%latitude%'),
     ($$'LINESTRING(0 0,1 1)', 1, 'POINT(0 -91)'$$, 'context%-91%')) AS cases (arguments, pattern);
+
+-- The middle vertex is 30 m aside and 40 m up, so 50 m away in space.
+SELECT test.equal(ST_NPoints(ST_SimplifyConsistent('LINESTRING Z(0 60 0,0.000538 60.01 40,0 60.02 0)', tolerance,
+    options => jsonb_build_object('lonlat', true, 'z', z))), vertices, format('%s m with z %s', tolerance, z))
+FROM (VALUES (29, false, 3), (31, false, 2), (49, true, 3), (51, true, 2)) AS cases (tolerance, z, vertices);
