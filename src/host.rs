@@ -1,6 +1,7 @@
 //! What the engine needs from the program that runs it.
 
 use std::cmp::Ordering;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -70,7 +71,7 @@ pub fn in_batches<T: Send>(
     work: impl Fn(Range<usize>, &dyn Host) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let batches = count.div_ceil(size);
-    let threads = host.threads().min(batches);
+    let threads = if batches > 1 { host.threads().min(batches) } else { 1 };
     let (next, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
     let drain = |host: &dyn Host| -> Result<Vec<(usize, T)>> {
         let mut done = Vec::new();
@@ -136,7 +137,7 @@ pub fn each_part<P: Send>(
     parts: impl Iterator<Item = P>,
     work: impl Fn(P, &dyn Host) -> Result<()> + Sync,
 ) -> Result<()> {
-    if host.threads() == 1 {
+    if parts.size_hint().1 == Some(1) || host.threads() == 1 {
         return parts.into_iter().try_for_each(|part| host.poll().and_then(|()| work(part, host)));
     }
     let parts = memory::collect(parts.map(|part| Mutex::new(Some(part))))?;
@@ -158,6 +159,27 @@ pub fn update<T: Send>(
         items.iter_mut().zip(part * PART..).for_each(|(item, at)| change(at, item));
         Ok(())
     })
+}
+
+/// An empty vector with room that is about to be filled. The system clears each
+/// page when it is first touched, so the threads share that work.
+pub fn room_for<T: Send>(host: &dyn Host, capacity: usize) -> Result<Vec<T>> {
+    const PAGE: usize = 4 << 10;
+    const PART: usize = 4 << 20;
+    let mut items = memory::with_capacity(capacity)?;
+    if capacity * size_of::<T>() > PART && host.threads() > 1 {
+        each_part(
+            host,
+            items.spare_capacity_mut().chunks_mut(PART / size_of::<T>()),
+            |part, _| {
+                part.iter_mut()
+                    .step_by(PAGE / size_of::<T>())
+                    .for_each(|item| *item = MaybeUninit::zeroed());
+                Ok(())
+            },
+        )?;
+    }
+    Ok(items)
 }
 
 /// An unstable sort that can be interrupted: it halves the items until they are few.

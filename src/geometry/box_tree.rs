@@ -44,22 +44,25 @@ impl BoxTree {
         bounds: impl Fn(usize) -> Bounds + Sync,
         host: &dyn Host,
     ) -> Result<Self> {
-        let mut boxes = memory::filled(count, Bounds::EMPTY)?;
+        let mut boxes = host::room_for(host, count)?;
+        boxes.resize(count, Bounds::EMPTY);
         host::update(host, &mut boxes, |item, slot| *slot = bounds(item))?;
-        Self::in_order(hilbert::order(&boxes, host)?, |item| boxes[item])
+        Self::in_order(hilbert::order(&boxes, host)?, &boxes, host)
     }
 
     /// Other boxes for the same items, without sorting again.
-    pub fn with_boxes(&self, bounds: impl Fn(usize) -> Bounds) -> Result<Self> {
-        Self::in_order(memory::collect(self.items.iter().copied())?, bounds)
+    pub fn with_boxes(&self, boxes: &[Bounds], host: &dyn Host) -> Result<Self> {
+        Self::in_order(memory::collect(self.items.iter().copied())?, boxes, host)
     }
 
-    fn in_order(items: Vec<u32>, bounds: impl Fn(usize) -> Bounds) -> Result<Self> {
-        let mut nodes = memory::with_capacity(items.len() / (FANOUT - 1) + MAX_HEIGHT)?;
+    fn in_order(items: Vec<u32>, boxes: &[Bounds], host: &dyn Host) -> Result<Self> {
+        let mut nodes = host::room_for(host, items.len() / (FANOUT - 1) + MAX_HEIGHT)?;
         nodes.resize(items.len().div_ceil(FANOUT).max(1), Boxes::EMPTY);
-        for (slot, &item) in items.iter().enumerate() {
-            nodes[slot / FANOUT].set(slot % FANOUT, bounds(item as usize));
-        }
+        host::update(host, &mut nodes, |leaf, node| {
+            for (lane, &item) in items[leaf * FANOUT..].iter().take(FANOUT).enumerate() {
+                node.set(lane, boxes[item as usize]);
+            }
+        })?;
         let mut levels = Vec::with_capacity(MAX_HEIGHT);
         let mut start = 0;
         loop {

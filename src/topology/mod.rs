@@ -17,8 +17,8 @@ pub use routes::Visit;
 
 use crate::Result;
 use crate::geometry::{Bits, Bounds, Context, Coord, Layer, Path};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::host::{self, Host};
+use crate::memory::Grow;
 
 /// What a topology is made from.
 pub struct Input<'a> {
@@ -191,7 +191,7 @@ impl Topology {
 
         let context_len: usize = pieces.iter().map(|piece| piece.len()).sum();
         let room = len + len / 32 + context_len;
-        let (points, pinned) = (memory::with_capacity(room)?, Bits::new(room)?);
+        let (points, pinned) = (host::room_for(host, room)?, Bits::new(room)?);
         let mut this =
             Self { points, pinned, meets_context: nodes.meets_context, ..Self::default() };
         chains::cut(&mut this, input, &meetings, nodes.vertices, host)?;

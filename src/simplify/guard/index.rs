@@ -129,7 +129,7 @@ impl<'a> Index<'a> {
         if self.stretches.is_none() {
             let mut boxes = memory::filled(self.starts.len() - 1, Bounds::EMPTY)?;
             host::update(host, &mut boxes, |group, slot| *slot = self.stretch_bounds(group))?;
-            self.stretches = Some(self.obstacles.with_boxes(|group| boxes[group])?.movable()?);
+            self.stretches = Some(self.obstacles.with_boxes(&boxes, host)?.movable()?);
         }
         Ok(())
     }
