@@ -12,7 +12,7 @@ const LINKS: usize = 64;
 /// Each section starts this many links before the end of the last, so that the seam can move.
 const OVERLAP: usize = 3;
 /// There, the candidates are thinned to about this many per link,
-const CANDIDATES_PER_LINK: usize = 24;
+const CANDIDATES_PER_LINK: usize = 32;
 /// but to no fewer than this in all.
 const FEWEST_CANDIDATES: usize = 256;
 

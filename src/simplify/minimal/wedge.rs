@@ -2,11 +2,12 @@
 //!
 //! From one vertex, the rays that pass within the tolerance of each vertex so
 //! far form a wedge. A segment is allowed if each end lies in the other's wedge.
-//! The wedges here are a hair too wide, so that rounding loses no shortcut; the
-//! ruler has the last word on those that a path uses.
+//! The wedges here are in single precision, which doubles their speed, and a hair
+//! too wide, so that rounding loses no shortcut. The ruler has the last word on
+//! those that a path uses.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8, mask64x8};
+use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
 
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Ruler, Units, unit_scale};
@@ -15,6 +16,11 @@ use crate::memory::{self, Grow};
 
 /// The wedges of this many candidates advance together, in vector instructions.
 const LANES: usize = 8;
+/// A stretch is scaled to about this size, at which single precision holds the
+/// fourth powers of its longest and its shortest steps.
+const SIZE: f64 = (1 << 20) as f64;
+/// The tolerance is widened by this share of a step, several times what rounding can err.
+const LEEWAY: f32 = 2e-6;
 
 /// The allowed shortcuts between candidates, which are numbered from 0.
 pub(super) struct Graph {
@@ -33,22 +39,21 @@ impl Graph {
     ) -> Result<Self> {
         let (first, last) = (candidates[0], candidates[candidates.len() - 1]);
         let points = &ruler.points()[first..=last];
-        // A power of two brings the stretch to a size at which no product overflows.
         let Bounds { min, max } = Bounds::of(points);
-        let unit = unit_scale((max.x - min.x).max(max.y - min.y));
+        let unit = SIZE * unit_scale((max.x - min.x).max(max.y - min.y)).min(1e200);
+        let equator = ruler.units().scale_at(Coord::zero()).x;
+        let scale =
+            |vertex| <[f64; 2]>::from(ruler.scale_at(vertex) / equator).map(|part| part as f32);
+        let radius = tolerance / equator * unit + 1e-13 * SIZE;
         let mut stretch = Stretch {
             points: memory::collect(points.iter().map(|&point| (point - min) * unit))?,
             scales: match ruler.units() {
                 Units::Planar => Vec::new(),
-                Units::Metres => memory::collect((first..=last).map(|at| ruler.scale_at(at)))?,
+                Units::Metres => memory::collect((first..=last).map(scale))?,
             },
             candidates: memory::collect(candidates.iter().map(|vertex| vertex - first))?,
-            radius: 0.0,
+            radius: if radius < 4.0 * SIZE { radius as f32 } else { f32::INFINITY },
         };
-        let diameter = 4.0 * ruler.units().scale_at(Coord::zero()).x;
-        let radius = tolerance * unit * (1.0 + 1e-9) + 1e-14 * diameter;
-        stretch.radius = if radius < diameter { radius } else { f64::INFINITY };
-
         let forward = Wedges::along(&stretch, host)?;
         stretch.reverse();
         Ok(Self { last: candidates.len() - 1, forward, backward: Wedges::along(&stretch, host)? })
@@ -93,15 +98,15 @@ impl Graph {
     }
 }
 
-/// A stretch, brought to a size of about 1.
+/// A stretch, brought to [`SIZE`].
 struct Stretch {
     points: Vec<Coord>,
-    /// The metres per degree at each point; none on the plane.
-    scales: Vec<Coord>,
+    /// The length of a degree in X and Y at each point, with 1 for the equator; none on the plane.
+    scales: Vec<[f32; 2]>,
     /// Places in `points`.
     candidates: Vec<usize>,
     /// The tolerance.
-    radius: f64,
+    radius: f32,
 }
 
 impl Stretch {
@@ -127,7 +132,7 @@ impl Wedges {
             host.poll()?;
             let candidates = &stretch.candidates[block..];
             masks.make_room(candidates.len())?;
-            if stretch.radius == f64::INFINITY {
+            if stretch.radius == f32::INFINITY {
                 masks.resize(masks.len() + candidates.len(), u8::MAX);
             } else {
                 dispatch!(Level::new(), simd => advance(simd, stretch, candidates, &mut masks));
@@ -152,62 +157,64 @@ impl Wedges {
 /// One vector of the plane for each lane.
 #[derive(Clone, Copy)]
 struct Vectors<S: Simd> {
-    x: f64x8<S>,
-    y: f64x8<S>,
+    x: f32x8<S>,
+    y: f32x8<S>,
 }
 
 impl<S: Simd> Vectors<S> {
     /// Where does `other` point the same way or to the left?
     #[inline(always)]
-    fn precede(self, other: Self) -> mask64x8<S> {
+    fn precede(self, other: Self) -> mask32x8<S> {
         (self.x * other.y).simd_ge(self.y * other.x)
     }
 
     #[inline(always)]
-    fn scaled(self, x: f64, y: f64) -> Self {
+    fn scaled(self, x: f32, y: f32) -> Self {
         Self { x: self.x * x, y: self.y * y }
     }
 
     #[inline(always)]
-    fn replace(&mut self, lanes: mask64x8<S>, by: Self) {
+    fn replace(&mut self, lanes: mask32x8<S>, by: Self) {
         *self = Self { x: lanes.select(by.x, self.x), y: lanes.select(by.y, self.y) };
     }
+}
+
+/// Differences are taken in double precision, so that short ones keep their digits.
+#[inline(always)]
+fn steps<S: Simd>(simd: S, from: f64x8<S>, to: f64) -> f32x8<S> {
+    let (low, high) = simd.split_f64x8(f64x8::splat(simd, to) - from);
+    simd.narrow_f64x4(low, high)
 }
 
 /// Narrows the wedges of the first candidates, point by point, until all are empty.
 #[inline(always)]
 fn advance<S: Simd>(simd: S, stretch: &Stretch, candidates: &[usize], masks: &mut Vec<u8>) {
-    let (zero, radius) = (f64x8::splat(simd, 0.0), stretch.radius);
+    let zero = f32x8::splat(simd, 0.0);
     let origin = |lane: usize| stretch.points[candidates[lane.min(candidates.len() - 1)]];
-    let apex = Vectors {
-        x: f64x8::from_fn(simd, |lane| origin(lane).x),
-        y: f64x8::from_fn(simd, |lane| origin(lane).y),
-    };
+    let apex_x = f64x8::from_fn(simd, |lane| origin(lane).x);
+    let apex_y = f64x8::from_fn(simd, |lane| origin(lane).y);
     // A wedge is open in all directions while its sides are zero.
     let (mut right, mut left) = (Vectors { x: zero, y: zero }, Vectors { x: zero, y: zero });
     // The wedges that have passed their apex and are not empty.
-    let (mut are_on, mut next) = (mask64x8::splat(simd, false), 0);
+    let (mut are_on, mut next) = (mask32x8::splat(simd, false), 0);
     for (at, point) in stretch.points.iter().enumerate().skip(candidates[0]) {
-        let mut step = Vectors {
-            x: f64x8::splat(simd, point.x) - apex.x,
-            y: f64x8::splat(simd, point.y) - apex.y,
-        };
+        let mut step = Vectors { x: steps(simd, apex_x, point.x), y: steps(simd, apex_y, point.y) };
         let holds = are_on & right.precede(step) & step.precede(left);
 
         // The tangents to the disc around the point, which is round once scaled.
         let scale = stretch.scales.get(at);
-        if let Some(scale) = scale {
-            step = step.scaled(scale.x, scale.y);
+        if let Some(&[x, y]) = scale {
+            step = step.scaled(x, y);
         }
+        let radius = (step.x.abs() + step.y.abs()) * LEEWAY + stretch.radius;
         let squared = step.x * step.x + step.y * step.y - radius * radius;
         let length = squared.abs().sqrt();
-        let (along, across) =
-            (Vectors { x: step.x * length, y: step.y * length }, step.scaled(radius, radius));
+        let along = Vectors { x: step.x * length, y: step.y * length };
+        let across = Vectors { x: step.x * radius, y: step.y * radius };
         let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
         let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
-        if let Some(scale) = scale {
-            (new_right, new_left) =
-                (new_right.scaled(scale.y, scale.x), new_left.scaled(scale.y, scale.x));
+        if let Some(&[x, y]) = scale {
+            (new_right, new_left) = (new_right.scaled(y, x), new_left.scaled(y, x));
         }
 
         let (narrows, moves_right) = (are_on & squared.simd_gt(0.0), right.precede(new_right));
@@ -220,7 +227,7 @@ fn advance<S: Simd>(simd: S, stretch: &Stretch, candidates: &[usize], masks: &mu
         if at == candidates[next] {
             masks.push(holds.to_bitmask() as u8);
             if next < LANES {
-                are_on |= mask64x8::from_bitmask(simd, 1 << next);
+                are_on |= mask32x8::from_bitmask(simd, 1 << next);
             }
             next += 1;
             if next == candidates.len() || are_on.all_false() {
