@@ -1,6 +1,6 @@
 //! A packed R-tree whose boxes can move.
 //!
-//! It stands beside `rstar` because it builds and searches several times as
+//! It stands beside `rstar` because it builds and searches over twice as
 //! fast (`cargo bench --bench index`), which is most of the engine's time.
 
 use std::ops::ControlFlow;
