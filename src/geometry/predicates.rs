@@ -29,6 +29,13 @@ pub fn compare(a: Coord, b: Coord) -> Ordering {
     (a.x, a.y).partial_cmp(&(b.x, b.y)).unwrap_or(Ordering::Equal)
 }
 
+/// A point as the key of a map. The two zeros are equal here too.
+#[inline]
+pub fn key(point: Coord) -> [u64; 2] {
+    // Adding zero turns -0.0 into 0.0.
+    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
+}
+
 /// Does `point` lie on the closed segment from `a` to `b`?
 #[inline]
 pub fn is_on_segment(point: Coord, a: Coord, b: Coord) -> bool {

@@ -29,7 +29,7 @@ use crate::host::Host;
 use crate::memory;
 use crate::topology::{Input, Topology, turning};
 use guard::Guard;
-use scene::Scene;
+use scene::{Propose, Scene};
 
 /// A layer to simplify, and the terms.
 #[derive(Clone, Copy)]
@@ -86,15 +86,26 @@ fn choose(scene: &Scene, cap: f64, host: &dyn Host) -> Result<Bits> {
         Method::Star => star::propose,
         Method::Visvalingam => visvalingam::propose,
     };
+    let mut guard = settle(scene, method, cap, host)?;
+    if scene.settings.method == Method::Minimal {
+        minimal::improve(&mut guard, cap, host)?;
+    }
+    Ok(guard.into_kept())
+}
+
+/// A method's proposal, refined until the guard refuses none of it.
+fn settle<'a>(
+    scene: &'a Scene<'a>,
+    method: Propose,
+    cap: f64,
+    host: &dyn Host,
+) -> Result<Guard<'a>> {
     let (kept, shortcuts) = scene.propose(method, cap, host)?;
     let mut guard = Guard::new(scene, kept, host)?;
     let refused = guard.refused(&shortcuts, host)?;
     drop(shortcuts);
     dp::refine(&mut guard, refused, cap, host)?;
-    if scene.settings.method == Method::Minimal {
-        minimal::improve(&mut guard, cap, host)?;
-    }
-    Ok(guard.into_kept())
+    Ok(guard)
 }
 
 impl<'a> Job<'a> {

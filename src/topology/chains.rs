@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::meetings::Meetings;
-use super::nodes::key;
 use super::{Chain, ChainId, Input, Route, Shape, Topology, Traversal};
 use crate::Result;
-use crate::geometry::predicates::compare;
+use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bits, Coord};
 use crate::host::Host;
 use crate::memory::{self, Grow};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Input, Shape};
 use crate::Result;
+use crate::geometry::predicates::key;
 use crate::geometry::{Bits, Coord, Layer};
 use crate::host::Host;
 use crate::memory::{self, Grow};
@@ -14,12 +15,6 @@ pub(super) struct Nodes {
     pub vertices: Bits,
     /// Whether the context has a vertex where the layer has one.
     pub meets_context: bool,
-}
-
-/// A point as the key of a map.
-pub(super) fn key(point: Coord) -> [u64; 2] {
-    // Adding zero turns -0.0 into 0.0.
-    [(point.x + 0.0).to_bits(), (point.y + 0.0).to_bits()]
 }
 
 /// Looks at the `shared` vertices and the ends of paths. No other can be a node.

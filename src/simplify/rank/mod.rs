@@ -9,7 +9,7 @@ mod queue;
 use super::guard::Guard;
 use super::output::Selection;
 use super::scene::Scene;
-use super::{Job, Settings, dp};
+use super::{Job, Settings, dp, settle};
 use crate::geometry::{Bits, Context, Layer, Shortcut, lanes};
 use crate::host::Host;
 use crate::memory::{self, Grow};
@@ -66,10 +66,7 @@ pub fn rank(
 
 /// The value of each point of the topology, and the set of them all.
 fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
-    let (kept, shortcuts) = scene.propose(dp::propose, f64::INFINITY, host)?;
-    let mut guard = Guard::new(scene, kept, host)?;
-    let refused = guard.refused(&shortcuts, host)?;
-    dp::refine(&mut guard, refused, f64::INFINITY, host)?;
+    let mut guard = settle(scene, dp::propose, f64::INFINITY, host)?;
 
     let len = scene.topology.points().len();
     let mut ranking =

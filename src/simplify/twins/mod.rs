@@ -6,14 +6,14 @@
 mod local;
 
 use crate::Result;
-use crate::geometry::predicates::compare;
+use crate::geometry::predicates::{self, compare};
 use crate::geometry::{Bits, Chord, Coord};
 use crate::host::{self, Host};
 use crate::memory::{self, Grow};
 use crate::topology::{Span, Topology};
 
 /// Two points in order, as bits.
-type Ends = [u64; 4];
+type Ends = [[u64; 2]; 2];
 
 /// The spans that have twins.
 pub(super) struct Twins {
@@ -66,9 +66,8 @@ impl Twins {
 }
 
 fn ends(points: &[Coord], stretch: [usize; 2]) -> Ends {
-    let [a, b] = stretch.map(|vertex| points[vertex] + Coord::zero());
-    let (a, b) = if compare(a, b).is_le() { (a, b) } else { (b, a) };
-    [a.x, a.y, b.x, b.y].map(f64::to_bits)
+    let [a, b] = stretch.map(|vertex| points[vertex]);
+    (if compare(a, b).is_le() { [a, b] } else { [b, a] }).map(predicates::key)
 }
 
 /// The spans and pinned edges that share both ends with a span.
