@@ -114,6 +114,13 @@ impl<'a> Polylines<'a> {
                 continue;
             }
             let end = next_boundary(at).min(last);
+            // So does any part of a run.
+            let around = self.levels.first().and_then(|level| level.get(at >> STEP));
+            if around.is_some_and(|bounds| !bounds.holds(point)) {
+                total += winding(point, points[at], points[end]);
+                at = end;
+                continue;
+            }
             for edge in points[at..=end].windows(2) {
                 let (a, b) = (edge[0], edge[1]);
                 if (a.y < point.y) & (b.y < point.y) | (a.y > point.y) & (b.y > point.y) {
