@@ -39,25 +39,30 @@ fn monotone(random: &mut Rng, most: i32) -> LineString {
     line
 }
 
+/// Up to `count` points near a line and not on it.
+fn scatter(random: &mut Rng, line: &LineString, count: usize) -> Vec<Point> {
+    let near = |_| {
+        let offset = at(random.i32(-4..=4), random.i32(-6..=6)) * 0.5;
+        Point(line.0[random.usize(..line.0.len())] + offset)
+    };
+    (0..count).map(near).filter(|point| !line.intersects(point)).collect()
+}
+
+fn is_clear_of(points: &[Point], stretch: &[Coord]) -> bool {
+    let pocket = Polygon::new(stretch.iter().copied().collect(), vec![]);
+    !points.iter().any(|point| pocket.intersects(point))
+}
+
 #[test]
 fn monotone_chains_among_points_reach_the_optimum() {
     let (mut random, mut hindered) = (Rng::with_seed(10), 0);
     for round in 0..4000 {
         let line = monotone(&mut random, if round % 100 == 0 { 150 } else { 24 });
         let tolerance = random.choice(TOLERANCES).unwrap();
-        let mut near = || {
-            line.0[random.usize(..line.0.len())] + at(random.i32(-4..=4), random.i32(-6..=6)) * 0.5
-        };
-        let points = Vec::from_iter(
-            (0..round % 12).map(|_| Point(near())).filter(|point| !line.intersects(point)),
-        );
-
-        let is_consistent = |stretch: &[Coord]| {
-            let pocket = Polygon::new(stretch.iter().copied().collect(), vec![]);
-            !points.iter().any(|point| pocket.intersects(point))
-        };
+        // Some have more points than the slalom takes.
+        let points = scatter(&mut random, &line, round % if round % 7 == 0 { 200 } else { 12 });
         let optimum = fewest_vertices(&line.0, |stretch| {
-            is_allowed(stretch, tolerance) && is_consistent(stretch)
+            is_allowed(stretch, tolerance) && is_clear_of(&points, stretch)
         });
         hindered += usize::from(
             optimum > fewest_vertices(&line.0, |stretch| is_allowed(stretch, tolerance)),
@@ -86,12 +91,25 @@ fn no_row_has_more_vertices_than_with_dp() {
     }
 }
 
+fn line(points: &[(i32, i32)]) -> Geometry {
+    Geometry::LineString(points.iter().map(|&(x, y)| at(x, y)).collect())
+}
+
+#[test]
+fn link_that_bars_its_own_path_costs_no_vertex_elsewhere() {
+    // The spike reaches under the arch, which therefore needs two links. The hill needs three.
+    let arch = [(0, 14), (20, 17), (40, 20), (70, 17), (100, 14)];
+    let spike = [(100, -50), (50, 16)];
+    let hill = [(40, -100), (60, -70), (80, -65), (100, -70), (120, -100)];
+    let scene =
+        Scene { rows: vec![line(&[&arch[..], &spike, &hill].concat())], context: Vec::new() };
+    let count = |method| vertex_count(&scene.simplify(7.0, method, "{}"));
+    assert_eq!((count("dp"), count("minimal")), (10, 9));
+}
+
 #[test]
 fn chain_is_revisited_when_its_neighbour_has_moved_away() {
     // dp keeps a vertex of the inner line that stands in the outer line's way.
-    let line = |points: &[(i32, i32)]| {
-        Geometry::LineString(points.iter().map(|&(x, y)| at(x, y)).collect())
-    };
     let outer = line(&[(0, 14), (40, 20), (100, 14)]);
     let inner = line(&[(10, -20), (30, 10), (50, 15), (70, 10), (90, -20)]);
     let scene = Scene { rows: vec![outer, inner], context: Vec::new() };
@@ -110,10 +128,11 @@ fn angle([a, b, c]: [Coord; 3]) -> f64 {
 #[test]
 fn min_angle_gives_the_optimum_of_the_line_graph() {
     let mut random = Rng::with_seed(12);
-    for _ in 0..1000 {
+    for round in 0..2000 {
         let (line, least) =
             (monotone(&mut random, 11), random.choice([60, 90, 120, 150, 180]).unwrap());
         let tolerance = random.choice(TOLERANCES).unwrap();
+        let points = scatter(&mut random, &line, round % 8);
         let is_blunt = |kept: &[usize]| {
             let is_fine = |c: &[usize]| {
                 c[2] - c[0] == 2
@@ -128,12 +147,14 @@ fn min_angle_gives_the_optimum_of_the_line_graph() {
             )
         });
         let is_near = |kept: &[usize]| {
-            kept.windows(2).all(|link| is_allowed(&line.0[link[0]..=link[1]], tolerance))
+            let mut stretches = kept.windows(2).map(|link| &line.0[link[0]..=link[1]]);
+            stretches.all(|stretch| is_allowed(stretch, tolerance) && is_clear_of(&points, stretch))
         };
         let optimum =
             subsets.filter(|kept| is_blunt(kept) && is_near(kept)).map(|kept| kept.len()).min();
 
-        let scene = Scene { rows: vec![line.clone().into()], context: Vec::new() };
+        let context = points.iter().map(|&point| point.into()).collect();
+        let scene = Scene { rows: vec![line.clone().into()], context };
         let result = scene.simplify(tolerance, "minimal", &format!(r#"{{"min_angle": {least}}}"#));
         let kept = Vec::from_iter(result[0].coords_iter().map(|point| point.x as usize / 2));
         assert!(

@@ -18,6 +18,7 @@ use std::ops::Range;
 
 use super::scene::Scene;
 use crate::Result;
+use crate::geometry::predicates::key;
 use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, Side, lanes};
 use crate::host::{self, Host, in_batches};
 use crate::memory::{self, Grow};
@@ -28,6 +29,8 @@ pub(super) use pocket::Pocket;
 const BATCH: usize = 1 << 11;
 /// Shortcuts share a search unless this many obstacles are near.
 const SHARED_OBSTACLES: usize = 64;
+/// The boxes of this many pieces stand for the shape of a stretch.
+const PIECES: usize = 16;
 
 /// Why a shortcut is refused.
 #[derive(Debug, Clone, Copy)]
@@ -154,6 +157,40 @@ impl<'a> Guard<'a> {
             }
         });
         found.break_value().transpose()
+    }
+
+    /// The distinct obstacles that shortcuts within a stretch could have in their pockets, and
+    /// some more from its box, in any order. Nothing if they are more than `most`.
+    pub fn obstacles_along(
+        &self,
+        [first, last]: [usize; 2],
+        tolerance: f64,
+        most: usize,
+        host: &dyn Host,
+    ) -> Result<Option<Vec<Coord>>> {
+        let (polylines, points) = (&self.scene.polylines, self.scene.topology.points());
+        let (area, step) = (polylines.bounds(first, last), (last - first).div_ceil(PIECES));
+        let margins = self.scene.settings.units().margins(tolerance, &area);
+        let mut pieces = [Bounds::EMPTY; PIECES];
+        for (piece, start) in pieces.iter_mut().zip((first..last).step_by(step)) {
+            *piece = polylines.bounds(start, last.min(start + step)).grown(margins);
+        }
+        let is_near = |bounds: &Bounds| pieces.iter().any(|piece| piece.meets(bounds));
+        let mut found = foldhash::HashMap::default();
+        let search = self.index.obstacles(first, &area, Some(&is_near), |vertex| {
+            let point = points[vertex];
+            let is_own =
+                (first..last).contains(&vertex) || [points[first], points[last]].contains(&point);
+            if is_own || !area.holds(point) || !is_near(&Bounds::at(point)) {
+                return Continue(());
+            }
+            if let Err(error) = host.poll().and_then(|()| memory::make_room_in(&mut found)) {
+                return Break(Err(error));
+            }
+            found.insert(key(point), point);
+            if found.len() > most { Break(Ok(None)) } else { Continue(()) }
+        });
+        search.break_value().unwrap_or_else(|| memory::collect(found.into_values()).map(Some))
     }
 
     /// Some shortcuts, among them all that have one of the newly kept `vertices` in their pockets.

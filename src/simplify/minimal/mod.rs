@@ -6,8 +6,11 @@
 //! fewer links. A span that was hindered is taken up again when a neighbour changes.
 
 mod corners;
+mod graph;
 mod path;
+mod search;
 mod section;
+mod slalom;
 mod wedge;
 
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -20,7 +23,7 @@ use crate::geometry::{Bits, Ruler};
 use crate::host::{self, Host};
 use crate::memory::{self, Grow};
 use crate::topology::Span;
-use path::Search;
+use search::{Outcome, Search};
 use section::Section;
 
 /// Shortens every span of a consistent map.
@@ -63,12 +66,30 @@ pub(super) fn improve_alone(
 ) -> Result<()> {
     let mut next = Some(Section::opening(span, kept));
     while let Some(section) = next {
-        let search = Search { ruler, guard: None, kept, section, host };
-        if let Some(vertices) = search.run(fewest_links)?.vertices {
+        shorten_alone(ruler, section, fewest_links, kept, host)?;
+        next = section.following(kept);
+    }
+    Ok(())
+}
+
+fn shorten_alone(
+    ruler: &Ruler,
+    section: Section,
+    fewest_links: usize,
+    kept: &mut Bits,
+    host: &dyn Host,
+) -> Result<()> {
+    match (Search { ruler, guard: None, kept, section, host }).run(fewest_links)? {
+        Outcome::Parts(parts) => {
+            for part in parts {
+                shorten_alone(ruler, part, fewest_links, kept, host)?;
+            }
+        }
+        Outcome::Searched { vertices: Some(vertices), .. } => {
             (section.first + 1..section.last).for_each(|vertex| kept.remove(vertex));
             vertices.into_iter().for_each(|vertex| kept.add(vertex));
         }
-        next = section.following(kept);
+        Outcome::Searched { vertices: None, .. } => {}
     }
     Ok(())
 }
@@ -94,15 +115,29 @@ impl Log {
             fewest_links = if is_free { 1 } else { 2 };
         }
         let search = Search { ruler: &scene.ruler, guard: Some(guard), kept, section, host };
-        let outcome = search.run(fewest_links)?;
-        if let Some(vertices) = outcome.vertices {
-            guard.replace([section.first, section.last], &vertices);
-            if !self.hindered.is_empty() {
-                let area = Rectangle::from_aabb(envelope(guard, section));
-                self.changes.insert(GeomWithData::new(area, self.changes.size()));
+        let mut is_held = fewest_links == 2;
+        match search.run(fewest_links)? {
+            Outcome::Parts(parts) => {
+                for part in parts {
+                    is_held |= self.shorten(guard, part, host)?;
+                }
+            }
+            Outcome::Searched { vertices, is_hindered } => {
+                is_held |= is_hindered;
+                if let Some(vertices) = vertices {
+                    guard.replace([section.first, section.last], &vertices);
+                    self.note_change(guard, section);
+                }
             }
         }
-        Ok(outcome.is_hindered || fewest_links == 2)
+        Ok(is_held)
+    }
+
+    fn note_change(&mut self, guard: &Guard, section: Section) {
+        if !self.hindered.is_empty() {
+            let area = Rectangle::from_aabb(envelope(guard, section));
+            self.changes.insert(GeomWithData::new(area, self.changes.size()));
+        }
     }
 
     /// Searches the hindered sections near a change that they have not seen, and says if any changed.

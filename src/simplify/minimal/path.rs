@@ -1,18 +1,16 @@
 //! The path of the fewest links through one section.
 //!
-//! The paper first finds all consistent shortcuts, which takes an angular sort
-//! of the obstacles around every vertex. This is an A* search that asks the guard
-//! only about shortcuts that could be on a shortest path; the distances among
-//! the allowed shortcuts are its estimates. One obstacle that turns up
-//! discards all the shortcuts from that vertex that it spoils. The optimum is the same.
+//! This is an A* search that asks the guard only about shortcuts that could be
+//! on a shortest path. The distances in the graph are its estimates.
+
+use std::ops::Range;
 
 use super::corners::{Corners, Link};
-use super::section::Section;
-use super::wedge::Graph;
+use super::graph::Graph;
+use super::search::Search;
 use crate::Result;
 use crate::geometry::predicates::{is_on_segment, turn, winding};
-use crate::geometry::{Bits, Bounds, Coord, Ruler};
-use crate::host::Host;
+use crate::geometry::{Bounds, Coord};
 use crate::memory::{self, Grow};
 use crate::simplify::guard::{Guard, Objection, Pocket};
 
@@ -20,56 +18,14 @@ use crate::simplify::guard::{Guard, Objection, Pocket};
 /// this many states per candidate.
 const ARRIVALS_PER_CANDIDATE: usize = 128;
 
-/// A section to shorten.
-#[derive(Clone, Copy)]
-pub(super) struct Search<'a> {
-    pub ruler: &'a Ruler<'a>,
-    /// Without one, every allowed shortcut will do.
-    pub guard: Option<&'a Guard<'a>>,
-    pub kept: &'a Bits,
-    pub section: Section,
-    pub host: &'a dyn Host,
-}
-
-/// What a search found.
-#[derive(Default)]
-pub(super) struct Outcome {
-    /// The inner vertices of a path with fewer links than the section has now.
-    pub vertices: Option<Vec<usize>>,
-    /// Whether the tolerance alone would allow fewer still.
-    pub is_hindered: bool,
-}
-
-impl Search<'_> {
-    /// Looks for a better path. The section's whole span needs `fewest_links`.
-    pub fn run(&self, fewest_links: usize) -> Result<Outcome> {
-        let Self { ruler, kept, section, host, .. } = *self;
-        let (links, fewest_links) = (section.links(kept), section.fewest_links(fewest_links, kept));
-        if links <= fewest_links {
-            return Ok(Outcome::default());
-        }
-        let candidates = section.candidates(kept)?;
-        let graph = Graph::new(ruler, &candidates, section.span.tolerance, host)?;
-        let estimates = graph.distances()?;
-        let ideal = fewest_links.max(estimates[0] as usize);
-        if links <= ideal {
-            return Ok(Outcome::default());
-        }
-        let mut paths = Paths {
-            search: self,
-            corners: self.guard.and_then(|guard| Corners::of(guard.scene())),
-            reached: memory::filled(candidates.len(), 0)?,
-            is_usable: memory::filled(candidates.len(), None)?,
-            arrivals: Vec::new(),
-            candidates,
-            graph,
-            estimates,
-            fewest_links,
-        };
-        let vertices = paths.shortest(links)?;
-        let achieved = vertices.as_ref().map_or(links, |inner| inner.len() + 1);
-        Ok(Outcome { vertices, is_hindered: achieved > ideal })
-    }
+/// How a search ends.
+pub(super) enum Found {
+    /// The inner vertices of a shortest path.
+    Path(Vec<usize>),
+    /// No path is short enough.
+    Nothing,
+    /// It has run out of patience.
+    Obstacles,
 }
 
 /// A consistent path from the section's start, named by its end.
@@ -85,12 +41,15 @@ struct Arrival {
     behind: Bounds,
 }
 
-struct Paths<'a> {
+/// One search.
+pub(super) struct Paths<'a> {
     search: &'a Search<'a>,
     corners: Option<Corners<'a>>,
-    candidates: Vec<usize>,
-    graph: Graph,
-    estimates: Vec<u32>,
+    graph: &'a mut Graph,
+    /// The number of refusals left before it gives up, if it does.
+    patience: Option<usize>,
+    /// The links whose pockets hold a candidate that their path could have gone on to.
+    blockers: Vec<[usize; 2]>,
     fewest_links: usize,
     arrivals: Vec<Arrival>,
     /// For each candidate, a bit for each number of links, up to the fewest, that has led there.
@@ -99,15 +58,45 @@ struct Paths<'a> {
     is_usable: Vec<Option<bool>>,
 }
 
-impl Paths<'_> {
-    /// The inner vertices of a shortest path, if it has fewer than `links` links.
-    fn shortest(&mut self, links: usize) -> Result<Option<Vec<usize>>> {
+impl<'a> Paths<'a> {
+    /// Looks for a shortest path with a number of links in the range.
+    ///
+    /// Only the first path to reach a candidate goes on from there, and one of its
+    /// links may bar the way later. Such links come with the answer, as pairs of candidates.
+    pub fn search(
+        search: &'a Search<'a>,
+        graph: &'a mut Graph,
+        links: Range<usize>,
+        patience: Option<usize>,
+    ) -> Result<(Found, Vec<[usize; 2]>)> {
+        let mut this = Self {
+            search,
+            corners: search.guard.and_then(|guard| Corners::of(guard.scene())),
+            patience,
+            blockers: Vec::new(),
+            fewest_links: links.start,
+            arrivals: memory::with_capacity(links.end)?,
+            reached: memory::filled(graph.candidates.len(), 0)?,
+            is_usable: memory::filled(graph.candidates.len(), None)?,
+            graph,
+        };
+        let found = this.shortest(links.end)?;
+        // With `min_angle`, a link was taken out of the graph to mark it as reached.
+        for arrival in this.arrivals.iter().filter(|_| this.corners.is_some()) {
+            if let Some(from) = arrival.from {
+                this.graph.permit(this.arrivals[from].candidate, arrival.candidate);
+            }
+        }
+        Ok((found, this.blockers))
+    }
+
+    fn shortest(&mut self, links: usize) -> Result<Found> {
         let start =
             Arrival { candidate: 0, from: None, links: 0, pocket: None, behind: Bounds::EMPTY };
         self.arrivals.try_push(start)?;
         // The arrivals with shortcuts that only a longer path could take.
         let mut waiting = vec![0];
-        for total in self.estimates[0] as usize..links {
+        for total in self.graph.distance(0)..links {
             let horizon =
                 |&at: &usize| (at, self.graph.horizon(self.arrivals[at].candidate), false);
             let mut stack = memory::collect(waiting.iter().map(horizon))?;
@@ -115,26 +104,29 @@ impl Paths<'_> {
             waiting.clear();
             while let Some((at, horizon, mut has_more)) = stack.pop() {
                 self.search.host.poll()?;
+                if self.patience == Some(0) {
+                    return Ok(Found::Obstacles);
+                }
                 let Some(to) = self.next_target(at, horizon, total, &mut has_more) else {
                     waiting.try_extend(has_more.then_some(at))?;
                     continue;
                 };
                 stack.push((at, to, has_more));
                 let Some(arrival) = self.extend(at, to)? else { continue };
-                if to + 1 == self.candidates.len() {
+                self.arrivals.try_push(arrival)?;
+                if to == self.graph.last() {
                     let mut inner = memory::collect(self.trail(at).map(|stop| self.vertex(stop)))?;
                     inner.pop();
                     inner.reverse();
-                    return Ok(Some(inner));
+                    return Ok(Found::Path(inner));
                 }
-                if self.arrivals.len() > ARRIVALS_PER_CANDIDATE * self.candidates.len() {
-                    return Ok(None);
+                if self.arrivals.len() > ARRIVALS_PER_CANDIDATE * self.graph.candidates.len() {
+                    return Ok(Found::Nothing);
                 }
-                stack.try_push((self.arrivals.len(), self.graph.horizon(to), false))?;
-                self.arrivals.try_push(arrival)?;
+                stack.try_push((self.arrivals.len() - 1, self.graph.horizon(to), false))?;
             }
         }
-        Ok(None)
+        Ok(Found::Nothing)
     }
 
     /// The farthest candidate before `horizon` that could lead on to a path of
@@ -153,7 +145,7 @@ impl Paths<'_> {
             {
                 return false;
             }
-            let least = links + 1 + self.estimates[to] as usize;
+            let least = links + 1 + self.graph.distance(to);
             *has_more |= least > total;
             least == total
         })
@@ -164,7 +156,7 @@ impl Paths<'_> {
     }
 
     fn vertex(&self, arrival: &Arrival) -> usize {
-        self.candidates[arrival.candidate]
+        self.graph.candidates[arrival.candidate]
     }
 
     /// An arrival and those that it extends, back to the start.
@@ -176,7 +168,7 @@ impl Paths<'_> {
     /// The arrival at the candidate `to` after `at`, if that link may be taken.
     fn extend(&mut self, at: usize, to: usize) -> Result<Option<Arrival>> {
         let Arrival { candidate: from, links, behind, .. } = self.arrivals[at];
-        let (link, links) = ([self.candidates[from], self.candidates[to]], links + 1);
+        let (link, links) = ([self.graph.candidates[from], self.graph.candidates[to]], links + 1);
         if self.ends_too_soon(at, link) || self.is_too_sharp(at, link) || !self.is_usable(to)? {
             return Ok(None);
         }
@@ -187,7 +179,8 @@ impl Paths<'_> {
         }
         let pocket = self.search.guard.map(|guard| Pocket::new(guard.scene(), &shortcut));
         if let Some((guard, pocket)) = self.search.guard.zip(pocket.as_ref())
-            && (self.is_refused(guard, pocket, from, to)? || self.meets_itself(guard, at, pocket))
+            && (self.is_refused(guard, pocket, from, to)?
+                || self.meets_itself(guard, at, pocket)?)
         {
             return Ok(None);
         }
@@ -241,7 +234,7 @@ impl Paths<'_> {
     /// Could a candidate be kept without spoiling a shortcut outside the section?
     fn is_usable(&mut self, candidate: usize) -> Result<bool> {
         let (Search { guard, kept, section, host, .. }, vertex) =
-            (*self.search, self.candidates[candidate]);
+            (*self.search, self.graph.candidates[candidate]);
         if let Some(guard) =
             guard.filter(|_| self.is_usable[candidate].is_none() && !kept.has(vertex))
         {
@@ -252,7 +245,7 @@ impl Paths<'_> {
         Ok(self.is_usable[candidate] != Some(false))
     }
 
-    /// Does the guard refuse a link? If so it is taken out, with all that fail for the same reason.
+    /// Does the guard refuse a link? If so it is taken out.
     fn is_refused(
         &mut self,
         guard: &Guard,
@@ -260,8 +253,10 @@ impl Paths<'_> {
         from: usize,
         to: usize,
     ) -> Result<bool> {
-        let Search { section, host, .. } = *self.search;
-        if pocket.last == pocket.first + 1 {
+        let Search { kept, section, host, .. } = *self.search;
+        let is_standing = kept.has(pocket.first)
+            && kept.first_in(pocket.first + 1, pocket.last + 1) == Some(pocket.last);
+        if is_standing || pocket.last == pocket.first + 1 {
             return Ok(false);
         }
         let Some(objection) = guard.objection(pocket, section.first + 1..section.last, host)?
@@ -269,8 +264,12 @@ impl Paths<'_> {
             return Ok(false);
         };
         self.graph.forbid(from, to);
-        if let Objection::Obstacle(point) = objection {
-            self.discard_around(guard, from, point);
+        match (objection, &mut self.patience) {
+            (Objection::Clearance, _) => {}
+            // Which obstacle turns up depends on the index. What it discards must
+            // therefore change neither this count nor, later, the distances.
+            (Objection::Obstacle(_), Some(patience)) => *patience -= 1,
+            (Objection::Obstacle(point), None) => self.discard_around(guard, from, point),
         }
         Ok(true)
     }
@@ -278,12 +277,14 @@ impl Paths<'_> {
     /// Takes out every shortcut from a candidate that has `obstacle` in its pocket.
     fn discard_around(&mut self, guard: &Guard, from: usize, obstacle: Coord) {
         let (points, polylines) = (self.search.ruler.points(), &guard.scene().polylines);
-        let (start, mut total) = (points[self.candidates[from]], 0);
+        let (start, mut total) = (points[self.graph.candidates[from]], 0);
         for to in from + 1..self.graph.horizon(from) {
-            let end = points[self.candidates[to]];
-            let Some(more) =
-                polylines.winding(self.candidates[to - 1], self.candidates[to], obstacle)
-            else {
+            let end = points[self.graph.candidates[to]];
+            let Some(more) = polylines.winding(
+                self.graph.candidates[to - 1],
+                self.graph.candidates[to],
+                obstacle,
+            ) else {
                 return;
             };
             total += more;
@@ -294,14 +295,20 @@ impl Paths<'_> {
     }
 
     /// Would the path have one of its own vertices in one of its own pockets?
-    fn meets_itself(&self, guard: &Guard, at: usize, pocket: &Pocket) -> bool {
+    fn meets_itself(&mut self, guard: &Guard, at: usize, pocket: &Pocket) -> Result<bool> {
         let points = self.search.ruler.points();
         let holds = |pocket: &Pocket, vertex: usize| {
             pocket.area.holds(points[vertex]) && pocket.holds(guard.scene(), points[vertex])
         };
-        self.trail(at).take_while(|arrival| arrival.behind.meets(&pocket.area)).any(|arrival| {
-            holds(pocket, self.vertex(arrival))
-                || arrival.pocket.is_some_and(|old| holds(&old, pocket.last))
-        })
+        let bars = |arrival: &Arrival| arrival.pocket.is_some_and(|old| holds(&old, pocket.last));
+        let clash = self
+            .trail(at)
+            .take_while(|arrival| arrival.behind.meets(&pocket.area))
+            .find(|arrival| bars(arrival) || holds(pocket, self.vertex(arrival)));
+        let Some(&clash) = clash else { return Ok(false) };
+        if let Some(from) = clash.from.filter(|_| bars(&clash)) {
+            self.blockers.try_push([self.arrivals[from].candidate, clash.candidate])?;
+        }
+        Ok(true)
     }
 }

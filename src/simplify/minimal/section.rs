@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::geometry::Bits;
-use crate::memory;
+use crate::memory::{self, Grow};
 use crate::topology::Span;
 
 /// A span of up to this many vertices is solved whole, with every vertex a candidate.
@@ -65,10 +65,15 @@ impl Section {
     pub fn candidates(&self, kept: &Bits) -> Result<Vec<usize>> {
         let most = (CANDIDATES_PER_LINK * self.links(kept)).max(FEWEST_CANDIDATES);
         let stride = if is_short(self.span) { 1 } else { (self.last - self.first).div_ceil(most) };
-        let is_candidate = |&vertex: &usize| {
-            stride == 1 || (vertex - self.first).is_multiple_of(stride) || kept.has(vertex)
-        };
-        memory::collect((self.first..=self.last).filter(is_candidate))
+        if stride == 1 {
+            return memory::collect(self.first..=self.last);
+        }
+        let mut candidates = memory::with_capacity(most + self.links(kept) + 1)?;
+        for start in (self.first..=self.last).step_by(stride) {
+            candidates.try_push(start)?;
+            candidates.try_extend(kept.within(start + 1, (start + stride).min(self.last + 1)))?;
+        }
+        Ok(candidates)
     }
 }
 

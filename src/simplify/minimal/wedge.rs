@@ -10,92 +10,44 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
 
 use crate::Result;
-use crate::geometry::{Bounds, Coord, Ruler, Units, unit_scale};
+use crate::geometry::{Bounds, Coord, Ruler, Units, lanes, unit_scale};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
 /// The wedges of this many candidates advance together, in vector instructions.
-const LANES: usize = 8;
+pub(super) const LANES: usize = 8;
 /// A stretch is scaled to about this size, at which single precision holds the
 /// fourth powers of its longest and its shortest steps.
 const SIZE: f64 = (1 << 20) as f64;
 /// The tolerance is widened by this share of a step, several times what rounding can err.
 const LEEWAY: f32 = 2e-6;
 
-/// The allowed shortcuts between candidates, which are numbered from 0.
-pub(super) struct Graph {
-    last: usize,
-    forward: Wedges,
-    /// With the candidates numbered from the other end.
-    backward: Wedges,
-}
-
-impl Graph {
-    pub fn new(
-        ruler: &Ruler,
-        candidates: &[usize],
-        tolerance: f64,
-        host: &dyn Host,
-    ) -> Result<Self> {
-        let (first, last) = (candidates[0], candidates[candidates.len() - 1]);
-        let points = &ruler.points()[first..=last];
-        let Bounds { min, max } = Bounds::of(points);
-        let unit = SIZE * unit_scale((max.x - min.x).max(max.y - min.y)).min(1e200);
-        let equator = ruler.units().scale_at(Coord::zero()).x;
-        let scale =
-            |vertex| <[f64; 2]>::from(ruler.scale_at(vertex) / equator).map(|part| part as f32);
-        let radius = tolerance / equator * unit + 1e-13 * SIZE;
-        let mut stretch = Stretch {
-            points: memory::collect(points.iter().map(|&point| (point - min) * unit))?,
-            scales: match ruler.units() {
-                Units::Planar => Vec::new(),
-                Units::Metres => memory::collect((first..=last).map(scale))?,
-            },
-            candidates: memory::collect(candidates.iter().map(|vertex| vertex - first))?,
-            radius: if radius < 4.0 * SIZE { radius as f32 } else { f32::INFINITY },
-        };
-        let forward = Wedges::along(&stretch, host)?;
-        stretch.reverse();
-        Ok(Self { last: candidates.len() - 1, forward, backward: Wedges::along(&stretch, host)? })
-    }
-
-    /// No allowed shortcut leads from `from` to this candidate or beyond.
-    #[inline]
-    pub fn horizon(&self, from: usize) -> usize {
-        from / LANES * LANES + self.forward.row(from).len()
-    }
-
-    #[inline]
-    pub fn allows(&self, from: usize, to: usize) -> bool {
-        self.forward.holds(from, to) && self.backward.holds(self.last - to, self.last - from)
-    }
-
-    /// Takes out a shortcut that ends before the horizon.
-    #[inline]
-    pub fn forbid(&mut self, from: usize, to: usize) {
-        let block = from / LANES;
-        self.forward.masks[self.forward.starts[block] + to - block * LANES] &=
-            !(1 << (from % LANES));
-    }
-
-    /// For each candidate, the fewest links from there to the last one.
-    pub fn distances(&self) -> Result<Vec<u32>> {
-        let mut distances = memory::filled(self.last + 1, 0)?;
-        for from in (0..self.last).rev() {
-            let (row, lane) = (self.forward.row(from), from % LANES);
-            let mut least = u32::MAX / 2;
-            let targets = row[lane + 1..].iter().zip(&distances[from + 1..]).enumerate();
-            for (step, (mask, &distance)) in targets.rev() {
-                if (distance < least) & (mask >> lane & 1 == 1)
-                    && self.allows(from, from + 1 + step)
-                {
-                    least = distance;
-                }
-            }
-            distances[from] = least + 1;
-        }
-        Ok(distances)
-    }
+/// The wedges towards the last candidate, and those towards the first, numbered from the last.
+pub(super) fn both_ways(
+    ruler: &Ruler,
+    candidates: &[usize],
+    tolerance: f64,
+    host: &dyn Host,
+) -> Result<[Wedges; 2]> {
+    let (first, last) = (candidates[0], candidates[candidates.len() - 1]);
+    let points = &ruler.points()[first..=last];
+    let Bounds { min, max } = Bounds::of(points);
+    let unit = SIZE * unit_scale((max.x - min.x).max(max.y - min.y)).min(1e200);
+    let equator = ruler.units().scale_at(Coord::zero()).x;
+    let scale = |vertex| <[f64; 2]>::from(ruler.scale_at(vertex) / equator).map(|part| part as f32);
+    let radius = tolerance / equator * unit + 1e-13 * SIZE;
+    let mut stretch = Stretch {
+        points: memory::collect(points.iter().map(|&point| (point - min) * unit))?,
+        scales: match ruler.units() {
+            Units::Planar => Vec::new(),
+            Units::Metres => memory::collect((first..=last).map(scale))?,
+        },
+        candidates: memory::collect(candidates.iter().map(|vertex| vertex - first))?,
+        radius: if radius < 4.0 * SIZE { radius as f32 } else { f32::INFINITY },
+    };
+    let forward = Wedges::along(&stretch, host)?;
+    stretch.reverse();
+    Ok([forward, Wedges::along(&stretch, host)?])
 }
 
 /// A stretch, brought to [`SIZE`].
@@ -120,14 +72,16 @@ impl Stretch {
 
 /// For each block of candidates, a row with one mask for each candidate from
 /// the block's first on: which of the block's wedges hold it.
-struct Wedges {
+pub(super) struct Wedges {
     masks: Vec<u8>,
     starts: Vec<usize>,
 }
 
 impl Wedges {
     fn along(stretch: &Stretch, host: &dyn Host) -> Result<Self> {
-        let (mut masks, mut starts) = (Vec::new(), vec![0]);
+        let mut masks = memory::with_capacity(2 * stretch.candidates.len())?;
+        let mut starts = memory::with_capacity(stretch.candidates.len() / LANES + 2)?;
+        starts.push(0);
         for block in (0..stretch.candidates.len()).step_by(LANES) {
             host.poll()?;
             let candidates = &stretch.candidates[block..];
@@ -142,13 +96,34 @@ impl Wedges {
         Ok(Self { masks, starts })
     }
 
+    /// The row of the block that `from` is in.
     #[inline]
-    fn row(&self, from: usize) -> &[u8] {
+    pub fn row(&self, from: usize) -> &[u8] {
         &self.masks[self.starts[from / LANES]..self.starts[from / LANES + 1]]
     }
 
     #[inline]
-    fn holds(&self, from: usize, to: usize) -> bool {
+    pub fn row_mut(&mut self, from: usize) -> &mut [u8] {
+        &mut self.masks[self.starts[from / LANES]..self.starts[from / LANES + 1]]
+    }
+
+    /// For each wedge of that block, one past the last candidate that it holds, or else 0.
+    #[inline]
+    pub fn ends(&self, from: usize) -> [usize; LANES] {
+        let (mut ends, mut seen) = ([0; LANES], 0);
+        for (at, &mask) in self.row(from).iter().enumerate().rev() {
+            lanes((mask & !seen).into())
+                .for_each(|lane| ends[lane] = from / LANES * LANES + at + 1);
+            seen |= mask;
+            if seen == u8::MAX {
+                break;
+            }
+        }
+        ends
+    }
+
+    #[inline]
+    pub fn holds(&self, from: usize, to: usize) -> bool {
         let mask = self.row(from).get(to - from / LANES * LANES);
         mask.is_some_and(|mask| mask >> (from % LANES) & 1 == 1)
     }
