@@ -1,103 +1,144 @@
-//! `minimal` against the first step of the search in de Berg, van Kreveld and Schirra's section 4.
+//! `minimal` against de Berg, van Kreveld and Schirra's own search for consistent shortcuts.
 //!
-//! For each vertex of a chain, that search sorts the points ahead of it by angle.
-//! It cannot be faster than those sorts, even with the points cut down to the
-//! chain's convex hull and to the vertex's longest allowed shortcut, as here.
+//! Both start from the same rows in memory and cut them into chains with the same code.
+//! The real layers are those that `benches/load` has fetched. Times are milliseconds.
+//! Arguments pick scenes: monotone, counties, countries, rivers, coast or cities.
 
-use std::hint::black_box;
-use std::time::Instant;
+mod fan;
+mod paper;
 
-use geo::{ConvexHull, Geometry, Intersects, LineString, MultiPoint};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use geo::{Geometry, LineString, Point};
 use geozero::{CoordDimensions, ToWkb};
 use topo_simplify::geometry::{Context, Coord, Layer};
 use topo_simplify::host::Standalone;
 use topo_simplify::simplify::{Job, Settings, simplify};
-use topo_simplify::wkb;
+use topo_simplify::topology::{Input, Topology};
+use topo_simplify::wkb::{self, Rewrite};
 
-const CHAINS: usize = 20;
+/// A time is the least of the runs that fit in this.
+const PATIENCE: Duration = Duration::from_secs(2);
+/// A scene of monotone chains has this many, far apart.
+const CHAINS: u32 = 100;
+
+struct Scene {
+    name: String,
+    layer: Layer,
+    context: Context,
+}
 
 fn main() {
+    let wanted = Vec::from_iter(env::args().skip(1).filter(|word| !word.starts_with('-')));
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
+    fan::check();
     println!(
-        "| vertices | points | tolerance | `minimal`, all of it | the paper's sorts and wedges alone |"
+        "| scene | tolerance | `minimal` | beyond `dp` | the paper | in section 4 \
+         | vertices | the paper's |\n|---|--:|--:|--:|--:|--:|--:|--:|"
     );
-    println!("|--:|--:|--:|--:|--:|");
-    for (len, count) in [(100, 100), (1000, 100), (1000, 1000)] {
-        for tolerance in [2.0, f64::INFINITY] {
-            let (mut random, mut times) = (fastrand::Rng::with_seed(1), [0.0; 2]);
-            for _ in 0..CHAINS {
-                let (chain, points) = scene(&mut random, len, count);
-                times[0] += whole_method(&chain, &points, tolerance);
-                times[1] += first_steps(&chain, &points, tolerance);
-            }
-            let [ours, theirs] = times.map(|seconds| seconds * 1e3 / CHAINS as f64);
-            println!("| {len} | {count} | {tolerance} | {ours:.2} ms | {theirs:.2} ms |");
+    for (len, count) in [(100, 100), (100, 10_000), (1000, 100), (1000, 1000)] {
+        for tolerance in [2.0, f64::INFINITY].into_iter().filter(|_| is_wanted("monotone")) {
+            let [ours, theirs] = compare(&monotone(len, count), tolerance);
+            assert_eq!(ours, theirs, "both are optimal on monotone chains");
+        }
+    }
+    for name in ["counties", "countries", "rivers", "coast"] {
+        if let Some(scene) = is_wanted(name).then(|| real(name, None)).flatten() {
+            [0.001, 0.01, 0.1].into_iter().for_each(|tolerance| _ = compare(&scene, tolerance));
+        }
+    }
+    for name in ["counties", "countries"] {
+        if let Some(scene) = is_wanted("cities").then(|| real(name, Some("cities"))).flatten() {
+            [0.1, f64::INFINITY].into_iter().for_each(|tolerance| _ = compare(&scene, tolerance));
         }
     }
 }
 
-/// A monotone random walk, and points scattered along it.
-fn scene(random: &mut fastrand::Rng, len: u32, count: usize) -> (LineString, Vec<Coord>) {
-    let mut y = 0.0;
-    let step = |x| {
-        y += 2.0 * random.f64() - 1.0;
-        Coord { x: f64::from(x), y }
+/// Prints a row of the table, and gives the two counts of vertices.
+fn compare(Scene { name, layer, context }: &Scene, tolerance: f64) -> [usize; 2] {
+    let (tolerances, contexts) = (&vec![tolerance; layer.rows().len()], &[context]);
+    let host = &Standalone(1);
+    let run = |method| {
+        let settings = &Settings::parse(method, "{}").unwrap();
+        timed(|| simplify(&Job { layer, tolerances, contexts, settings }, host).unwrap())
     };
-    let chain = LineString::from_iter((0..len).map(step));
-    let near = |_| {
-        chain[random.usize(..chain.0.len())]
-            + Coord { x: random.f64(), y: 20.0 * random.f64() - 10.0 }
+    let (dp_time, (our_time, result)) = (run("dp").0, run("minimal"));
+    let (paths, mut ours) = (layer.paths().iter().enumerate(), Vec::new());
+    paths.clone().for_each(|(at, _)| result.vertices(layer, at, &mut ours).unwrap());
+
+    let (wanted, dropped, turnings) = (None, None, None);
+    let input =
+        Input { layer, tolerances, contexts, wanted, dropped, turnings, has_heights: false };
+    let (their_time, ((kept, section_4), topology)) = timed(|| {
+        let topology = Topology::new(&input, host).unwrap();
+        (paper::simplify(&topology), topology)
+    });
+    let counts = paths.map(|(at, path)| match layer.is_proper(path) {
+        true => topology.visits(layer, at, &kept).unwrap().len() + usize::from(path.is_ring()),
+        false => path.vertices().len(),
+    });
+    let (ours, theirs) = (ours.len(), counts.sum());
+    let times = [our_time, our_time.saturating_sub(dp_time), their_time, section_4];
+    let times = times.map(|time| time.as_millis().to_string()).join(" | ");
+    println!("| {name} | {tolerance} | {times} | {ours} | {theirs} |");
+    [ours, theirs]
+}
+
+fn timed<T>(work: impl Fn() -> T) -> (Duration, T) {
+    let (start, run) = (Instant::now(), || {
+        let start = Instant::now();
+        let result = work();
+        (start.elapsed(), result)
+    });
+    let runs = (0..).take_while(|&run| run == 0 || start.elapsed() < PATIENCE).map(|_| run());
+    runs.min_by_key(|(time, _)| *time).expect("there is a first run")
+}
+
+/// Random walks of `len` vertices, each with `count` points scattered along it.
+fn monotone(len: u32, count: usize) -> Scene {
+    let name = format!("{len} vertices, {count} points");
+    let mut scene = Scene { name, layer: Layer::new("row"), context: Context::default() };
+    let add = |layer: &mut Layer, geometry: Geometry| {
+        wkb::read(layer, &geometry.to_ewkb(CoordDimensions::xy(), None).unwrap()).unwrap();
     };
-    let points = (0..count).map(near).collect();
-    (chain, points)
-}
-
-fn whole_method(chain: &LineString, points: &[Coord], tolerance: f64) -> f64 {
-    let (mut layer, mut context) = (Layer::new("row"), Context::default());
-    let ewkb = |geometry: Geometry| geometry.to_ewkb(CoordDimensions::xy(), None).unwrap();
-    wkb::read(&mut layer, &ewkb(chain.clone().into())).unwrap();
-    wkb::read(context.layer_mut(), &ewkb(MultiPoint::from(points.to_vec()).into())).unwrap();
-    let settings = &Settings::parse("minimal", "{}").unwrap();
-    let job = Job { layer: &layer, tolerances: &[tolerance], contexts: &[&context], settings };
-    let start = Instant::now();
-    black_box(simplify(&job, &Standalone(1)).unwrap());
-    start.elapsed().as_secs_f64()
-}
-
-fn first_steps(chain: &LineString, points: &[Coord], tolerance: f64) -> f64 {
-    let hull = chain.convex_hull();
-    let mut points = Vec::from_iter(points.iter().copied().filter(|point| hull.intersects(point)));
-    points.sort_by(|a, b| a.x.total_cmp(&b.x));
-    let (start, mut slopes) = (Instant::now(), Vec::new());
-    for (at, &vertex) in chain.0.iter().enumerate() {
-        let end = horizon(vertex, chain.0[at + 1..].iter(), tolerance);
-        black_box(horizon(vertex, chain.0[..at].iter().rev(), tolerance));
-        let ahead = points[points.partition_point(|point| point.x <= vertex.x)..].iter();
-        slopes.clear();
-        slopes.extend(
-            ahead
-                .take_while(|point| point.x <= end)
-                .map(|&point| (point.y - vertex.y) / (point.x - vertex.x)),
-        );
-        slopes.sort_unstable_by(f64::total_cmp);
-        black_box(&slopes);
-    }
-    start.elapsed().as_secs_f64()
-}
-
-/// The X at which a vertex's wedge runs out. On a monotone chain, slopes can stand for angles.
-fn horizon<'a>(vertex: Coord, others: impl Iterator<Item = &'a Coord>, tolerance: f64) -> f64 {
-    let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
-    for other in others.take_while(|_| tolerance.is_finite()) {
-        let (run, rise) = ((other.x - vertex.x).abs(), other.y - vertex.y);
-        if run > tolerance {
-            let spread = tolerance * (run * run + rise * rise - tolerance * tolerance).sqrt();
-            let base = run * run - tolerance * tolerance;
-            (low, high) =
-                (low.max((run * rise - spread) / base), high.min((run * rise + spread) / base));
+    let mut random = fastrand::Rng::with_seed(1);
+    for number in 0..CHAINS {
+        let mut y = f64::from(number * len);
+        let step = |x| {
+            y += 2.0 * random.f64() - 1.0;
+            Coord { x: f64::from(x), y }
+        };
+        let chain = LineString::from_iter((0..len).map(step));
+        for _ in 0..count {
+            let offset = Coord { x: random.f64(), y: 20.0 * random.f64() - 10.0 };
+            let point = Point(chain[random.usize(..chain.0.len())] + offset);
+            add(scene.context.layer_mut(), point.into());
         }
-        if low > high {
-            return other.x;
-        }
+        add(&mut scene.layer, chain.into());
     }
-    f64::INFINITY
+    scene
+}
+
+fn real(rows: &str, context: Option<&str>) -> Option<Scene> {
+    let name = context.map_or(rows.to_owned(), |context| format!("{rows} among {context}"));
+    let mut scene = Scene { name, layer: Layer::new("row"), context: Context::default() };
+    load(&mut scene.layer, rows)?;
+    context.map_or(Some(()), |name| load(scene.context.layer_mut(), name))?;
+    Some(scene)
+}
+
+/// Reads the hex EWKB in the second column of a fetched layer.
+fn load(layer: &mut Layer, name: &str) -> Option<()> {
+    let folder = env::var_os("TOPO_SIMPLIFY_DATA").map_or("target/data".into(), PathBuf::from);
+    let Ok(table) = fs::read_to_string(folder.join(name).with_extension("tsv")) else {
+        eprintln!("skipped: fetch the {name} with `scripts/with-server benches/load {name}`");
+        return None;
+    };
+    for hex in table.lines().filter_map(|line| line.split('\t').nth(1)) {
+        let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
+        wkb::read(layer, &Vec::from_iter((0..hex.len()).step_by(2).map(byte))).unwrap();
+    }
+    Some(())
 }
