@@ -1,6 +1,8 @@
 //! A row among its neighbours gets what it gets in the whole layer.
 
-use geo::{BoundingRect, Coord, Geometry, GeometryCollection, Intersects, Rect};
+use geo::{
+    BoundingRect, Coord, CoordsIter, Geometry, GeometryCollection, Intersects, LineString, Rect,
+};
 use topo_simplify::geometry::Bits;
 use topo_simplify::host::Standalone;
 use topo_simplify::simplify::{Settings, simplify_wanted};
@@ -8,16 +10,19 @@ use topo_simplify::simplify::{Settings, simplify_wanted};
 use crate::scenes::{self, at};
 use crate::support::{METHODS, Scene, layer, text, written};
 
+/// The box of all rings, as an invalid polygon's hole may reach out of its shell.
+fn bounds(row: &Geometry) -> Rect {
+    LineString::from_iter(row.coords_iter()).bounding_rect().unwrap()
+}
+
 /// Simplifies one row with nothing but the features that meet its box.
 fn alone(scene: &Scene, row: usize, tolerance: f64, method: &str, options: &str) -> Geometry {
     let settings = Settings::parse_local(method, options).unwrap();
-    let (bounds, margin) = (scene.rows[row].bounding_rect().unwrap(), settings.options.clearance);
+    let (own, margin) = (bounds(&scene.rows[row]), settings.options.clearance);
     let margin = Coord { x: margin, y: margin };
-    let area = Rect::new(bounds.min() - margin, bounds.max() + margin);
+    let area = Rect::new(own.min() - margin, own.max() + margin);
     let near = |all: &[Geometry]| {
-        Vec::from_iter(
-            all.iter().filter(|other| other.bounding_rect().unwrap().intersects(&area)).cloned(),
-        )
+        Vec::from_iter(all.iter().filter(|other| bounds(other).intersects(&area)).cloned())
     };
     let neighbors = Geometry::GeometryCollection(GeometryCollection(near(&scene.rows)));
     let mut layer = layer(&[scene.rows[row].clone(), neighbors]);
