@@ -58,3 +58,12 @@ fn closed_paths_keep_a_triangle() {
         );
     }
 }
+
+#[test]
+fn minimal_does_not_flatten_a_ring_that_it_could_solve_in_parts() {
+    // No shortcut passes the right tip, and two links on the axis would lead back from it.
+    let back = [at(40, 0), at(10, -2), at(-20, 0), at(-20, 2), at(0, 0)];
+    let ring = LineString::from_iter((0..20).map(|x| at(x, 0)).chain(back));
+    let kept = classic(&ring, 2.4, "minimal");
+    assert!(kept.iter().any(|point| point.y != 0.0), "{kept:?}");
+}

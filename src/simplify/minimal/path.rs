@@ -194,15 +194,20 @@ impl<'a> Paths<'a> {
         Ok(Some(Arrival { candidate: to, from: Some(at), links, pocket, behind }))
     }
 
-    /// Would this link end the path with too few links, or with a flat triangle?
-    fn ends_too_soon(&self, at: usize, [start, end]: Link) -> bool {
-        let (arrival, points) = (&self.arrivals[at], self.search.ruler.points());
-        let is_flat =
-            |second: &Arrival| turn(points[end], points[self.vertex(second)], points[start]) == 0;
-        end == self.search.section.last
-            && (arrival.links + 1 < self.fewest_links
-                || (arrival.links, self.fewest_links) == (2, 3)
-                    && self.trail(at).nth(1).is_some_and(is_flat))
+    /// Would this link end the path with too few links, or make a closed span a flat triangle?
+    fn ends_too_soon(&self, at: usize, [_, end]: Link) -> bool {
+        let Search { ruler, kept, section, .. } = *self.search;
+        let is_flat = || {
+            let own = self.trail(at).map(|stop| self.vertex(stop));
+            let mut corners = own.chain(section.others(kept)).map(|vertex| ruler.points()[vertex]);
+            match std::array::from_fn(|_| corners.next()) {
+                [Some(a), Some(b), Some(c), None] => turn(a, b, c) == 0,
+                _ => false,
+            }
+        };
+        let is_closed = || ruler.points()[section.span.first] == ruler.points()[section.span.last];
+        end == section.last
+            && (self.arrivals[at].links + 1 < self.fewest_links || is_closed() && is_flat())
     }
 
     fn is_too_sharp(&self, at: usize, link: Link) -> bool {

@@ -54,11 +54,14 @@ impl Section {
         kept.count(self.first, self.last)
     }
 
+    /// The first vertex of each of its span's other links.
+    pub fn others<'a>(&self, kept: &'a Bits) -> impl Iterator<Item = usize> + use<'a> {
+        kept.within(self.span.first, self.first).chain(kept.within(self.last, self.span.last))
+    }
+
     /// The fewest links that it may have if its span may have `in_span`.
     pub fn fewest_links(&self, in_span: usize, kept: &Bits) -> usize {
-        let others =
-            kept.within(self.span.first, self.first).chain(kept.within(self.last, self.span.last));
-        in_span - others.take(in_span - 1).count()
+        in_span - self.others(kept).take(in_span - 1).count()
     }
 
     /// The vertices that a path may use, in order and with both ends.
