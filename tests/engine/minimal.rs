@@ -108,16 +108,16 @@ fn link_that_bars_its_own_path_costs_no_vertex_elsewhere() {
 }
 
 #[test]
-fn chain_is_revisited_when_its_neighbour_has_moved_away() {
-    // dp keeps a vertex of the inner line that stands in the outer line's way.
-    let outer = line(&[(0, 14), (40, 20), (100, 14)]);
-    let inner = line(&[(10, -20), (30, 10), (50, 15), (70, 10), (90, -20)]);
-    let scene = Scene { rows: vec![outer, inner], context: Vec::new() };
+fn chains_are_revisited_when_their_neighbours_have_moved_away() {
+    // dp keeps a vertex of the hill under the lowest arch, whose top is under the next, and so on.
+    let arch = |n: i32| line(&[(9 - n, 14 + 2 * n), (50, 17 + 2 * n), (100, 14 + 2 * n)]);
+    let hill = line(&[(10, -20), (30, 10), (50, 15), (70, 10), (90, -20)]);
+    let scene = Scene { rows: (0..9).map(arch).chain([hill]).collect(), context: Vec::new() };
     let counts = |method| {
         Vec::from_iter(scene.simplify(7.0, method, "{}").iter().map(CoordsIter::coords_count))
     };
-    assert_eq!(counts("dp"), [3, 5]);
-    assert_eq!(counts("minimal"), [2, 4]);
+    assert_eq!(counts("dp"), [3, 3, 3, 3, 3, 3, 3, 3, 3, 5]);
+    assert_eq!(counts("minimal"), [2, 2, 2, 2, 2, 2, 2, 2, 2, 4]);
 }
 
 fn angle([a, b, c]: [Coord; 3]) -> f64 {

@@ -26,6 +26,10 @@ use crate::topology::Span;
 use search::{Outcome, Search};
 use section::Section;
 
+/// Hindered sections are taken up again at most this often. The turns of a spiral
+/// could otherwise free one another in as many rounds as there are turns.
+const ROUNDS: usize = 4;
+
 /// Shortens every span of a consistent map.
 pub(super) fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
     let scene = guard.scene();
@@ -52,7 +56,13 @@ pub(super) fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()
             next = section.following(guard.kept());
         }
     }
-    while log.revisit(guard, host)? {}
+    for _ in 0..ROUNDS {
+        // Each round runs against the last, so that a row of spans that free one another needs few.
+        log.hindered.reverse();
+        if !log.revisit(guard, host)? {
+            break;
+        }
+    }
     Ok(())
 }
 
