@@ -1,7 +1,7 @@
 //! `minimal` against de Berg, van Kreveld and Schirra's own search for consistent shortcuts.
 //!
 //! Both start from the same rows in memory and cut them into chains with the same code.
-//! The real layers are those that `benches/load` has fetched. Times are milliseconds.
+//! The real layers are those that `benches/load` has fetched.
 //! Arguments pick scenes: monotone, counties, countries, rivers, coast or cities.
 
 mod fan;
@@ -35,9 +35,9 @@ fn main() {
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
     fan::check();
     println!(
-        "| scene | tolerance | `minimal` | beyond `dp` | the paper | in section 4 \
-         | vertices | the paper's |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+        "| scene | tolerance | `minimal` | the paper | its section 4 | vertices | the paper's |"
     );
+    println!("|---|--:|--:|--:|--:|--:|--:|");
     for (len, count) in [(100, 100), (100, 10_000), (1000, 100), (1000, 1000)] {
         for tolerance in [2.0, f64::INFINITY].into_iter().filter(|_| is_wanted("monotone")) {
             let [ours, theirs] = compare(&monotone(len, count), tolerance);
@@ -60,11 +60,9 @@ fn main() {
 fn compare(Scene { name, layer, context }: &Scene, tolerance: f64) -> [usize; 2] {
     let (tolerances, contexts) = (&vec![tolerance; layer.rows().len()], &[context]);
     let host = &Standalone(1);
-    let run = |method| {
-        let settings = &Settings::parse(method, "{}").unwrap();
-        timed(|| simplify(&Job { layer, tolerances, contexts, settings }, host).unwrap())
-    };
-    let (dp_time, (our_time, result)) = (run("dp").0, run("minimal"));
+    let settings = &Settings::parse("minimal", "{}").unwrap();
+    let (our_time, result) =
+        timed(|| simplify(&Job { layer, tolerances, contexts, settings }, host).unwrap());
     let (paths, mut ours) = (layer.paths().iter().enumerate(), Vec::new());
     paths.clone().for_each(|(at, _)| result.vertices(layer, at, &mut ours).unwrap());
 
@@ -80,8 +78,9 @@ fn compare(Scene { name, layer, context }: &Scene, tolerance: f64) -> [usize; 2]
         false => path.vertices().len(),
     });
     let (ours, theirs) = (ours.len(), counts.sum());
-    let times = [our_time, our_time.saturating_sub(dp_time), their_time, section_4];
-    let times = times.map(|time| time.as_millis().to_string()).join(" | ");
+    let times = [our_time, their_time, section_4]
+        .map(|time| format!("{} ms", time.as_millis()))
+        .join(" | ");
     println!("| {name} | {tolerance} | {times} | {ours} | {theirs} |");
     [ours, theirs]
 }
