@@ -13,6 +13,7 @@ CREATE SEQUENCE returned;
 
 -- Each timeout is longer than the last, until the call returns or has had a tenth of a second.
 -- A call that ignored them would return, and so move the sequence, in the first attempt or two.
+-- The sleep takes the timeout of a call that returns: one that fires as a statement ends hits the next.
 CREATE FUNCTION interruptions(call text) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     interruptions integer := 0;
@@ -21,8 +22,9 @@ BEGIN
     FOR attempt IN 0 .. 7 LOOP
         BEGIN
             PERFORM FROM dblink('other', format(
-                'SET LOCAL statement_timeout = %s; SELECT setval(''returned'', 2 + num_nulls(%s)) FROM large',
-                2 ^ attempt, call)) AS other (result bigint);
+                'SET LOCAL statement_timeout = %s;
+                 SELECT setval(''returned'', 2 + num_nulls(%s)), pg_sleep(60) FROM large',
+                2 ^ attempt, call)) AS other (result bigint, slept text);
         EXCEPTION WHEN query_canceled THEN
             PERFORM test.ok(SQLERRM LIKE '%statement timeout', SQLERRM);
         END;
