@@ -65,18 +65,14 @@ SELECT a.geom AS a, b.geom AS b, (
 FROM valid a, generate_series(1, 2) step, valid b WHERE b.n = a.n + step;
 
 -- GEOS 3.13 and 3.14 misjudge rings that touch within a segment, so each touch gets a vertex. They
--- also overlook ends of a multiline that lie outside the other shape, so those are related apart.
+-- also overlook ends of a multiline that lie outside the other shape, so boundaries are related apart.
 CREATE FUNCTION noded(shape geometry) RETURNS geometry
 RETURN CASE ST_Dimension(shape) WHEN 2 THEN ST_Snap(shape, ST_Points(shape), 1e-9) ELSE shape END;
 CREATE FUNCTION boundary_outside(shape geometry, other geometry) RETURNS text
 RETURN substr(ST_Relate(ST_Boundary(shape), other), 3, 1);
-CREATE FUNCTION relation(a geometry, b geometry) RETURNS text RETURN (
-    SELECT left(matrix, 5)
-        || CASE ST_Dimension(a) WHEN 1 THEN boundary_outside(a, b) ELSE substr(matrix, 6, 1) END
-        || substr(matrix, 7, 1)
-        || CASE ST_Dimension(b) WHEN 1 THEN boundary_outside(b, a) ELSE substr(matrix, 8, 1) END
-        || right(matrix, 1)
-    FROM ST_Relate(a, b) matrix);
+CREATE FUNCTION relation(a geometry, b geometry) RETURNS text
+RETURN overlay(overlay(ST_Relate(a, b) PLACING boundary_outside(a, b) FROM 6)
+               PLACING boundary_outside(b, a) FROM 8);
 
 SELECT test.equal(coalesce(matrix, 'FF0FFF0F2'), relation(noded(a), noded(b)),
                   format('relation of %s and %s', ST_AsText(a), ST_AsText(b)))
