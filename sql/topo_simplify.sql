@@ -2,215 +2,233 @@
 
 \echo Use "CREATE EXTENSION topo_simplify CASCADE" to load this file. \quit
 
+-- A table named geometry in our own schema must not hide PostGIS's type. So only PostGIS's
+-- schema is searched until the script ends, and each name of ours is written with its schema.
+SELECT pg_catalog.set_config('search_path', pg_catalog.format('%s, pg_temp', extnamespace::regnamespace), true)
+FROM pg_extension WHERE extname = 'postgis';
+
 -- Simplification
 
-CREATE FUNCTION _topo_simplify_support(internal)
+CREATE FUNCTION @extschema@._topo_simplify_support(internal)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_support' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_constant(geometry)
+CREATE FUNCTION @extschema@._topo_simplify_constant(geometry)
 RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_constant' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
-CREATE FUNCTION ST_SimplifyConsistent(
+CREATE FUNCTION @extschema@.ST_SimplifyConsistent(
     geom geometry, tolerance float8,
     context geometry DEFAULT NULL, method text DEFAULT 'dp', options jsonb DEFAULT '{}'
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_consistent' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000
-SUPPORT _topo_simplify_support;
+SUPPORT @extschema@._topo_simplify_support;
 
-CREATE FUNCTION ST_SimplifySubdivisionWin(
+CREATE FUNCTION @extschema@.ST_SimplifySubdivisionWin(
     geom geometry, tolerance float8,
     context geometry DEFAULT NULL, method text DEFAULT 'dp', options jsonb DEFAULT '{}'
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_win' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION ST_SimplifyWithNeighbors(
+CREATE FUNCTION @extschema@.ST_SimplifyWithNeighbors(
     geom geometry, tolerance float8, neighbors geometry,
     context geometry DEFAULT NULL, method text DEFAULT 'dp', options jsonb DEFAULT '{}'
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_with_neighbors' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000
-SUPPORT _topo_simplify_support;
+SUPPORT @extschema@._topo_simplify_support;
 
-CREATE FUNCTION ST_SimplifyClassic(
+CREATE FUNCTION @extschema@.ST_SimplifyClassic(
     geom geometry, tolerance float8, method text DEFAULT 'dp', options jsonb DEFAULT '{}'
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_classic' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 500;
 
-COMMENT ON FUNCTION ST_SimplifyConsistent IS
+COMMENT ON FUNCTION @extschema@.ST_SimplifyConsistent(geometry, float8, geometry, text, jsonb) IS
     'Simplifies one geometry, all its parts together, among fixed context.';
-COMMENT ON FUNCTION ST_SimplifySubdivisionWin IS
+COMMENT ON FUNCTION @extschema@.ST_SimplifySubdivisionWin(geometry, float8, geometry, text, jsonb) IS
     'Simplifies a window partition as one layer, so that its rows still fit together.';
-COMMENT ON FUNCTION ST_SimplifyWithNeighbors IS
+COMMENT ON FUNCTION @extschema@.ST_SimplifyWithNeighbors(geometry, float8, geometry, geometry, text, jsonb) IS
     'Simplifies one row of a layer so that it fits its separately simplified neighbours.';
-COMMENT ON FUNCTION ST_SimplifyClassic IS
+COMMENT ON FUNCTION @extschema@.ST_SimplifyClassic(geometry, float8, text, jsonb) IS
     'Simplifies each path alone by a textbook algorithm, with no topological guarantee.';
-COMMENT ON FUNCTION _topo_simplify_support IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_support(internal) IS
     'Internal: finds out at planning time whether a context is the same for all rows.';
-COMMENT ON FUNCTION _topo_simplify_constant IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_constant(geometry) IS
     'Internal: marks a context that is the same for all rows.';
 
 -- Aggregates take no default arguments, so each length is declared.
 
-CREATE FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8)
+CREATE FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry)
+CREATE FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8, geometry)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry, text)
+CREATE FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8, geometry, text)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry, text, jsonb)
+CREATE FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8, geometry, text, jsonb)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_subdivision_finish(internal)
+CREATE FUNCTION @extschema@._topo_simplify_subdivision_finish(internal)
 RETURNS geometry[]
 AS 'MODULE_PATHNAME', 'topo_simplify_subdivision_finish' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
 -- The planner cannot see the state's memory; a large SSPACE makes it take one group at a time.
-CREATE AGGREGATE ST_SimplifySubdivision(geom geometry, tolerance float8) (
-    SFUNC = _topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_subdivision_finish, PARALLEL = SAFE
+CREATE AGGREGATE @extschema@.ST_SimplifySubdivision(geom geometry, tolerance float8) (
+    SFUNC = @extschema@._topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_subdivision_finish, PARALLEL = SAFE
 );
 
-CREATE AGGREGATE ST_SimplifySubdivision(geom geometry, tolerance float8, context geometry) (
-    SFUNC = _topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_subdivision_finish, PARALLEL = SAFE
+CREATE AGGREGATE @extschema@.ST_SimplifySubdivision(geom geometry, tolerance float8, context geometry) (
+    SFUNC = @extschema@._topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_subdivision_finish, PARALLEL = SAFE
 );
 
-CREATE AGGREGATE ST_SimplifySubdivision(
+CREATE AGGREGATE @extschema@.ST_SimplifySubdivision(
     geom geometry, tolerance float8, context geometry, method text
 ) (
-    SFUNC = _topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_subdivision_finish, PARALLEL = SAFE
+    SFUNC = @extschema@._topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_subdivision_finish, PARALLEL = SAFE
 );
 
-CREATE AGGREGATE ST_SimplifySubdivision(
+CREATE AGGREGATE @extschema@.ST_SimplifySubdivision(
     geom geometry, tolerance float8, context geometry, method text, options jsonb
 ) (
-    SFUNC = _topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_subdivision_finish, PARALLEL = SAFE
+    SFUNC = @extschema@._topo_simplify_subdivision_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_subdivision_finish, PARALLEL = SAFE
 );
 
-COMMENT ON AGGREGATE ST_SimplifySubdivision(geometry, float8) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifySubdivision(geometry, float8) IS
     'Simplifies the rows as one layer, and returns them in the order of array_agg.';
-COMMENT ON FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8) IS
     'Internal: adds a row to ST_SimplifySubdivision.';
-COMMENT ON AGGREGATE ST_SimplifySubdivision(geometry, float8, geometry) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifySubdivision(geometry, float8, geometry) IS
     'Simplifies the rows as one layer, and returns them in the order of array_agg.';
-COMMENT ON FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8, geometry) IS
     'Internal: adds a row to ST_SimplifySubdivision.';
-COMMENT ON AGGREGATE ST_SimplifySubdivision(geometry, float8, geometry, text) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifySubdivision(geometry, float8, geometry, text) IS
     'Simplifies the rows as one layer, and returns them in the order of array_agg.';
-COMMENT ON FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry, text) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_subdivision_add(internal, geometry, float8, geometry, text) IS
     'Internal: adds a row to ST_SimplifySubdivision.';
-COMMENT ON AGGREGATE ST_SimplifySubdivision(geometry, float8, geometry, text, jsonb) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifySubdivision(geometry, float8, geometry, text, jsonb) IS
     'Simplifies the rows as one layer, and returns them in the order of array_agg.';
-COMMENT ON FUNCTION _topo_simplify_subdivision_add(internal, geometry, float8, geometry, text, jsonb) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_subdivision_add(
+    internal, geometry, float8, geometry, text, jsonb
+) IS
     'Internal: adds a row to ST_SimplifySubdivision.';
-COMMENT ON FUNCTION _topo_simplify_subdivision_finish IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_subdivision_finish(internal) IS
     'Internal: makes the result of ST_SimplifySubdivision.';
 
-CREATE FUNCTION _topo_simplify_batch(
+CREATE FUNCTION @extschema@._topo_simplify_batch(
     geom geometry, tolerance float8, context geometry, method text, options jsonb, wanted boolean
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_batch' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_reach(geom geometry, method text, options jsonb)
+CREATE FUNCTION @extschema@._topo_simplify_reach(geom geometry, method text, options jsonb)
 RETURNS float8[]
 AS 'MODULE_PATHNAME', 'topo_simplify_reach' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-COMMENT ON FUNCTION _topo_simplify_batch IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_batch(geometry, float8, geometry, text, jsonb, boolean) IS
     'Internal: simplifies the wanted rows of a partition in local mode, among the others.';
-COMMENT ON FUNCTION _topo_simplify_reach IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_reach(geometry, text, jsonb) IS
     'Internal: how far in X and Y from a row''s box the features lie that matter to it.';
 
 -- Zoom levels
 
-CREATE FUNCTION ST_SetEffectiveToleranceWin(
+CREATE FUNCTION @extschema@.ST_SetEffectiveToleranceWin(
     geom geometry, context geometry DEFAULT NULL, options jsonb DEFAULT '{}'
 ) RETURNS geometry
 AS 'MODULE_PATHNAME', 'topo_simplify_set_effective_tolerance_win'
 LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION ST_ZoomTolerance(zoom float8, pixels float8 DEFAULT 0.5)
+CREATE FUNCTION @extschema@.ST_ZoomTolerance(zoom float8, pixels float8 DEFAULT 0.5)
 RETURNS float8
 AS 'MODULE_PATHNAME', 'topo_simplify_zoom_tolerance' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
-COMMENT ON FUNCTION ST_SetEffectiveToleranceWin IS
+COMMENT ON FUNCTION @extschema@.ST_SetEffectiveToleranceWin(geometry, geometry, jsonb) IS
     'Writes into each vertex''s M the largest tolerance at which its layer needs it, for ST_FilterByM.';
-COMMENT ON FUNCTION ST_ZoomTolerance IS
+COMMENT ON FUNCTION @extschema@.ST_ZoomTolerance(float8, float8) IS
     'The length of some pixels of a 256-pixel tile at a zoom level, in Web Mercator metres.';
 
 -- Selection
 
-CREATE FUNCTION ST_SelectHausdorffWin(
+CREATE FUNCTION @extschema@.ST_SelectHausdorffWin(
     geom geometry, tolerance float8,
     seed boolean DEFAULT false, weight float8 DEFAULT 1, options jsonb DEFAULT '{}'
 ) RETURNS boolean
 AS 'MODULE_PATHNAME', 'topo_select_hausdorff_win'
 LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
 
-COMMENT ON FUNCTION ST_SelectHausdorffWin IS
-'Selects features, the most remote first, until every point of the partition is within tolerance of a selected one.';
+COMMENT ON FUNCTION @extschema@.ST_SelectHausdorffWin(geometry, float8, boolean, float8, jsonb) IS
+    'Selects features, the most remote first, until every point of the partition is within tolerance of a selected one.';
 
-CREATE FUNCTION ST_RemotenessWin(
+CREATE FUNCTION @extschema@.ST_RemotenessWin(
     geom geometry,
     seed boolean DEFAULT false, weight float8 DEFAULT 1, options jsonb DEFAULT '{}'
 ) RETURNS float8
 AS 'MODULE_PATHNAME', 'topo_remoteness_win'
 LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
 
-COMMENT ON FUNCTION ST_RemotenessWin IS
-'Returns the tolerance below which ST_SelectHausdorffWin selects the row; Infinity for the starting rows.';
+COMMENT ON FUNCTION @extschema@.ST_RemotenessWin(geometry, boolean, float8, jsonb) IS
+    'Returns the tolerance below which ST_SelectHausdorffWin selects the row; Infinity for the starting rows.';
 
 -- Audit
 
-CREATE FUNCTION _topo_simplify_audit_add(internal, geometry, geometry, float8)
+CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_audit_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_audit_add(internal, geometry, geometry, float8, geometry)
+CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8, geometry)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_audit_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
-CREATE FUNCTION _topo_simplify_audit_finish(internal)
+CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8, geometry, jsonb)
+RETURNS internal
+AS 'MODULE_PATHNAME', 'topo_simplify_audit_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+
+CREATE FUNCTION @extschema@._topo_simplify_audit_finish(internal)
 RETURNS jsonb
 AS 'MODULE_PATHNAME', 'topo_simplify_audit_finish' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
 -- The planner cannot see the state's memory; a large SSPACE makes it take one group at a time.
-CREATE AGGREGATE ST_SimplifyAudit(original geometry, simplified geometry, tolerance float8) (
-    SFUNC = _topo_simplify_audit_add,
-    STYPE = internal,
-    SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_audit_finish,
-    PARALLEL = SAFE
+CREATE AGGREGATE @extschema@.ST_SimplifyAudit(original geometry, simplified geometry, tolerance float8) (
+    SFUNC = @extschema@._topo_simplify_audit_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_audit_finish, PARALLEL = SAFE
 );
 
-CREATE AGGREGATE ST_SimplifyAudit(
+CREATE AGGREGATE @extschema@.ST_SimplifyAudit(
     original geometry, simplified geometry, tolerance float8, context geometry
 ) (
-    SFUNC = _topo_simplify_audit_add,
-    STYPE = internal,
-    SSPACE = 1048576,
-    FINALFUNC = _topo_simplify_audit_finish,
-    PARALLEL = SAFE
+    SFUNC = @extschema@._topo_simplify_audit_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_audit_finish, PARALLEL = SAFE
 );
 
-COMMENT ON AGGREGATE ST_SimplifyAudit(geometry, geometry, float8) IS
+CREATE AGGREGATE @extschema@.ST_SimplifyAudit(
+    original geometry, simplified geometry, tolerance float8, context geometry, options jsonb
+) (
+    SFUNC = @extschema@._topo_simplify_audit_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_audit_finish, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE @extschema@.ST_SimplifyAudit(geometry, geometry, float8) IS
     'Checks any simplifier''s output for a layer against the guarantees, and reports as jsonb.';
-COMMENT ON AGGREGATE ST_SimplifyAudit(geometry, geometry, float8, geometry) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifyAudit(geometry, geometry, float8, geometry) IS
     'Checks any simplifier''s output for a layer among fixed context, and reports as jsonb.';
-COMMENT ON FUNCTION _topo_simplify_audit_add(internal, geometry, geometry, float8) IS
+COMMENT ON AGGREGATE @extschema@.ST_SimplifyAudit(geometry, geometry, float8, geometry, jsonb) IS
+    'Checks a layer that was simplified with options against what they promise, and reports as jsonb.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8) IS
     'Internal: adds a row to ST_SimplifyAudit.';
-COMMENT ON FUNCTION _topo_simplify_audit_add(internal, geometry, geometry, float8, geometry) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8, geometry) IS
     'Internal: adds a row and its context to ST_SimplifyAudit.';
-COMMENT ON FUNCTION _topo_simplify_audit_finish(internal) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(
+    internal, geometry, geometry, float8, geometry, jsonb
+) IS
+    'Internal: adds a row, its context and the options to ST_SimplifyAudit.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_audit_finish(internal) IS
     'Internal: makes the report of ST_SimplifyAudit.';
 
 -- Tables of any size
@@ -218,24 +236,28 @@ COMMENT ON FUNCTION _topo_simplify_audit_finish(internal) IS
 -- A procedure that commits may not SET search_path, and the table's triggers need
 -- the caller's. So whatever runs without that SET qualifies every name and operator.
 
-CREATE FUNCTION _topo_simplify_schema(extension name) RETURNS text
+CREATE FUNCTION @extschema@._topo_simplify_schema(extension name) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
     SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = extension
 $$;
 
-CREATE FUNCTION _topo_simplify_qualified(relation regclass) RETURNS text
+CREATE FUNCTION @extschema@._topo_simplify_qualified(relation regclass) RETURNS text
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
     SELECT format('%s.%I', relnamespace::regnamespace, relname) FROM pg_class WHERE oid = relation
 $$;
 
-CREATE FUNCTION _topo_simplify_family(relation regclass) RETURNS TABLE (member regclass, kind "char")
+CREATE FUNCTION @extschema@._topo_simplify_family(
+    relation regclass
+) RETURNS TABLE (member regclass, kind "char")
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
     WITH RECURSIVE family (oid) AS (
         SELECT relation::oid UNION SELECT inhrelid FROM pg_inherits JOIN family ON inhparent = oid)
     SELECT oid, relkind FROM family JOIN pg_class USING (oid)
 $$;
 
-CREATE FUNCTION _topo_simplify_column_type(relation regclass, column_name name, may_be_missing boolean)
+CREATE FUNCTION @extschema@._topo_simplify_column_type(
+    relation regclass, column_name name, may_be_missing boolean
+)
 RETURNS text LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     type_id oid;
@@ -257,7 +279,7 @@ BEGIN
     RETURN format_type(type_id, modifier);
 END $$;
 
-CREATE FUNCTION _topo_simplify_warn(relation regclass, column_name name) RETURNS void
+CREATE FUNCTION @extschema@._topo_simplify_warn(relation regclass, column_name name) RETURNS void
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     is_partitioned boolean := (SELECT relkind = 'p' FROM pg_class WHERE oid = relation);
@@ -283,7 +305,7 @@ BEGIN
     END IF;
 END $$;
 
-CREATE FUNCTION _topo_simplify_check_table(
+CREATE FUNCTION @extschema@._topo_simplify_check_table(
     source regclass, geom_column name, target_column name, tolerance float8,
     context_table regclass, context_column name, batch_size integer
 ) RETURNS void LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
@@ -320,7 +342,7 @@ BEGIN
     END IF;
 END $$;
 
-CREATE FUNCTION _topo_simplify_statements(
+CREATE FUNCTION @extschema@._topo_simplify_statements(
     source regclass, geom_column name, target_column name,
     context_table regclass, context_column name, skips_locked boolean,
     OUT check_options text, OUT add_target text, OUT survey text, OUT list_batches text,
@@ -401,7 +423,7 @@ END $$;
 
 -- Locking comes first and reading after, so that an edit which held a row is seen.
 -- Compiling a batch's plan would take longer than running it.
-CREATE FUNCTION _topo_simplify_fill(
+CREATE FUNCTION @extschema@._topo_simplify_fill(
     claim text, fill text, tids tid[], keys text[], tolerance float8, method text, options jsonb,
     OUT size bigint, OUT vertices_before bigint, OUT vertices_after bigint
 ) LANGUAGE plpgsql SET jit = off AS $$
@@ -421,7 +443,7 @@ BEGIN
     END IF;
 END $$;
 
-CREATE PROCEDURE ST_SimplifyTable(
+CREATE PROCEDURE @extschema@.ST_SimplifyTable(
     source regclass, geom_column name, target_column name, tolerance float8,
     context_table regclass DEFAULT NULL, context_column name DEFAULT NULL,
     method text DEFAULT 'dp', options jsonb DEFAULT '{}',
@@ -484,7 +506,7 @@ BEGIN
         source, done, survey.total, vertices_before, vertices_after, reported, true);
 END $$;
 
-CREATE FUNCTION _topo_simplify_report(
+CREATE FUNCTION @extschema@._topo_simplify_report(
     source regclass, done bigint, total bigint, vertices_before bigint, vertices_after bigint,
     reported bigint, is_final boolean
 ) RETURNS bigint LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
@@ -497,15 +519,29 @@ BEGIN
     RETURN done;
 END $$;
 
-COMMENT ON PROCEDURE ST_SimplifyTable IS
+COMMENT ON PROCEDURE @extschema@.ST_SimplifyTable(
+    regclass, name, name, float8, regclass, name, text, jsonb, integer, boolean
+) IS
     'Fills a column with simplified geometries that fit together, in batches, for a table of any size.';
-COMMENT ON FUNCTION _topo_simplify_schema IS 'Internal: the quoted name of an extension''s schema.';
-COMMENT ON FUNCTION _topo_simplify_qualified IS 'Internal: the quoted name of a table, with its schema.';
-COMMENT ON FUNCTION _topo_simplify_family IS 'Internal: a table, and all its partitions and children.';
-COMMENT ON FUNCTION _topo_simplify_column_type IS 'Internal: the type of a column that has to be a geometry.';
-COMMENT ON FUNCTION _topo_simplify_warn IS 'Internal: warns of a missing spatial index and of hidden rows.';
-COMMENT ON FUNCTION _topo_simplify_check_table IS 'Internal: checks the arguments of ST_SimplifyTable.';
-COMMENT ON FUNCTION _topo_simplify_statements IS 'Internal: the statements that ST_SimplifyTable runs.';
-COMMENT ON FUNCTION _topo_simplify_fill IS 'Internal: locks and simplifies one batch of ST_SimplifyTable.';
-COMMENT ON FUNCTION _topo_simplify_report IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_schema(name) IS
+    'Internal: the quoted name of an extension''s schema.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_qualified(regclass) IS
+    'Internal: the quoted name of a table, with its schema.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_family(regclass) IS
+    'Internal: a table, and all its partitions and children.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_column_type(regclass, name, boolean) IS
+    'Internal: the type of a column that has to be a geometry.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_warn(regclass, name) IS
+    'Internal: warns of a missing spatial index and of hidden rows.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_check_table(
+    regclass, name, name, float8, regclass, name, integer
+) IS
+    'Internal: checks the arguments of ST_SimplifyTable.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_statements(regclass, name, name, regclass, name, boolean) IS
+    'Internal: the statements that ST_SimplifyTable runs.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_fill(text, text, tid[], text[], float8, text, jsonb) IS
+    'Internal: locks and simplifies one batch of ST_SimplifyTable.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_report(
+    regclass, bigint, bigint, bigint, bigint, bigint, boolean
+) IS
     'Internal: reports each further hundredth of the rows, and returns how many it has reported.';

@@ -1,0 +1,28 @@
+-- What topo_simplify.sql has gained since 0.1.0, in its order and under its headings.
+
+\echo Use "ALTER EXTENSION topo_simplify UPDATE" to load this file. \quit
+
+-- A table named geometry in our own schema must not hide PostGIS's type. So only PostGIS's
+-- schema is searched until the script ends, and each name of ours is written with its schema.
+SELECT pg_catalog.set_config('search_path', pg_catalog.format('%s, pg_temp', extnamespace::regnamespace), true)
+FROM pg_extension WHERE extname = 'postgis';
+
+-- Audit
+
+CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8, geometry, jsonb)
+RETURNS internal
+AS 'MODULE_PATHNAME', 'topo_simplify_audit_add' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+
+CREATE AGGREGATE @extschema@.ST_SimplifyAudit(
+    original geometry, simplified geometry, tolerance float8, context geometry, options jsonb
+) (
+    SFUNC = @extschema@._topo_simplify_audit_add, STYPE = internal, SSPACE = 1048576,
+    FINALFUNC = @extschema@._topo_simplify_audit_finish, PARALLEL = SAFE
+);
+
+COMMENT ON AGGREGATE @extschema@.ST_SimplifyAudit(geometry, geometry, float8, geometry, jsonb) IS
+    'Checks a layer that was simplified with options against what they promise, and reports as jsonb.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(
+    internal, geometry, geometry, float8, geometry, jsonb
+) IS
+    'Internal: adds a row, its context and the options to ST_SimplifyAudit.';
