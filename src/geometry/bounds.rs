@@ -1,6 +1,6 @@
 //! Axis-aligned boxes.
 
-use super::Coord;
+use super::{Coord, HAIR};
 
 /// A closed box, which may be empty.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -66,6 +66,12 @@ impl Bounds {
             return self;
         }
         Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    /// The box that also holds whatever is within a [`HAIR`] of a segment inside it.
+    pub fn with_fringe(self) -> Self {
+        let fringe = 2.0 * HAIR * ((self.max.x - self.min.x) + (self.max.y - self.min.y));
+        self.grown(Coord { x: fringe, y: fringe })
     }
 
     /// Does it hold no point?

@@ -1,10 +1,12 @@
 //! The flat layer, exact predicates, distances, boxes and indexes.
 
+mod area;
 mod bits;
 mod blocks;
 mod bounds;
 mod box_tree;
 mod boxes;
+mod bulge;
 mod chord;
 mod context;
 mod farthest;
@@ -38,3 +40,5 @@ pub type Coord = geo::Coord<f64>;
 pub const MAX_COORDINATE: f64 = 1e100;
 /// The smallest magnitude of a coordinate other than zero.
 pub const MIN_COORDINATE: f64 = 1e-100;
+/// About a millionth. A point this share of a segment's length from it is as good as on it.
+pub const HAIR: f64 = 1.0 / (1 << 20) as f64;

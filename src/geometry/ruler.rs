@@ -1,5 +1,6 @@
 //! Measures how far a stretch strays from the segment that would replace it.
 
+use super::bulge::{self, Position};
 use super::farthest::Farthest;
 use super::heights::SpaceChord;
 use super::hulls::Hulls;
@@ -114,12 +115,46 @@ impl<'a> Ruler<'a> {
         self.scales.get(vertex).unwrap_or(&[1.0; 2]).map(f64::from).into()
     }
 
-    /// Could one segment replace this stretch?
+    /// Are all vertices of this stretch within the tolerance of its shortcut?
     #[inline]
     pub fn is_within(&self, [first, last]: [usize; 2], tolerance: f64) -> Result<bool> {
         Ok(last - first < 2
             || tolerance == f64::INFINITY
             || self.measure(first, last)?.error <= tolerance)
+    }
+
+    /// Is a shortcut within the tolerance [both ways](Ruler::both_ways)?
+    #[inline]
+    pub fn admits(&self, shortcut: &Shortcut, tolerance: f64, host: &dyn Host) -> Result<bool> {
+        Ok(shortcut.error <= tolerance
+            && (tolerance == f64::INFINITY || self.both_ways(*shortcut, host)?.error <= tolerance))
+    }
+
+    /// The same shortcut with an error that holds between the vertices too, from it to
+    /// its stretch and back. On the plane that is the error it has.
+    #[inline]
+    pub fn both_ways(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
+        if self.scales.is_empty() { Ok(shortcut) } else { self.with_bulge(shortcut, host) }
+    }
+
+    fn with_bulge(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
+        let (first, last, mut error) = (shortcut.first(), shortcut.last(), shortcut.error);
+        let ends = [self.points[first], self.points[last]];
+        if error == 0.0 || bulge::is_negligible(ends, self.scale_at(first), error) {
+            return Ok(shortcut);
+        }
+        let mut raise = |z: &[f64]| {
+            let vertex = |at: usize| {
+                let height = z.get(at).copied().unwrap_or(0.0);
+                (Position(self.points[first + at], height), self.scale_at(first + at))
+            };
+            bulge::raise(error, last - first, vertex, host).map(|raised| error = raised)
+        };
+        match &self.metric {
+            Metric::Space(heights) => heights.between(first, last).try_for_each(raise)?,
+            _ => raise(&[])?,
+        }
+        Ok(Shortcut { error, ..shortcut })
     }
 
     /// The shortcut from `first` to `last`. Its error is 0 only if that is exact.

@@ -3,7 +3,8 @@
 use super::dp::Proposal;
 use super::minimal;
 use crate::Result;
-use crate::geometry::{Bits, Coord, Heights, Layer, Ruler, UseHulls, dot};
+use crate::geometry::predicates::turn;
+use crate::geometry::{Bits, Chord, Coord, HAIR, Heights, Layer, Ruler, UseHulls, dot};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 use crate::options::{Options, parse_method};
@@ -54,7 +55,7 @@ impl Classic {
         Ok(Self { method, has_heights: options.z })
     }
 
-    /// Simplifies every path. The ends stay, and a closed path keeps a triangle.
+    /// Simplifies every path. The ends stay, and a closed path keeps some width.
     pub fn simplify(&self, layer: &Layer, tolerance: f64, host: &dyn Host) -> Result<Kept> {
         let points = layer.coords();
         let ruler = self.ruler(points, (0..points.len()).map(|vertex| layer.z(vertex)))?;
@@ -82,6 +83,11 @@ impl Classic {
             inner.chain([span.first, span.last]).for_each(|vertex| kept.add(vertex));
             if self.method == Method::Minimal {
                 minimal::improve_alone(&ruler, span, fewest_links, &mut kept, host)?;
+            }
+            while fewest_links == 3
+                && let Some(vertex) = lost_width(points, span, &kept)
+            {
+                restore(&ruler, span, vertex, &mut kept, host)?;
             }
         }
         Ok(Kept(kept))
@@ -141,5 +147,45 @@ fn adopt(proposal: &mut Proposal, vertices: &[usize]) -> Result<()> {
     for link in vertices.windows(2).filter(|_| vertices.len() <= 3) {
         proposal.douglas_peucker([link[0], link[1]], f64::INFINITY)?;
     }
+    Ok(())
+}
+
+/// If the kept vertices of a closed span are in line, or within a [`HAIR`] of that
+/// while the span is not: the vertex that is farthest aside.
+fn lost_width(points: &[Coord], span: Span, kept: &Bits) -> Option<usize> {
+    let (start, corners) = (points[span.first], || kept.within(span.first, span.last));
+    let squared = |vertex: usize| dot(points[vertex] - start, points[vertex] - start);
+    let tip = corners().max_by(|&a, &b| squared(a).total_cmp(&squared(b)))?;
+    let axis = Chord::new(start, points[tip]);
+    let aside = |vertex: usize| axis.across(points[vertex]).abs();
+    let hair = HAIR * dot(axis.direction(), points[tip] - start);
+    if corners().any(|corner| aside(corner) > hair) {
+        return None;
+    }
+    let is_off_axis = |&vertex: &usize| match points[tip] == start {
+        true => points[vertex] != start,
+        false => turn(start, points[tip], points[vertex]) != 0,
+    };
+    let widest = (span.first..span.last)
+        .filter(is_off_axis)
+        .max_by(|&a, &b| aside(a).total_cmp(&aside(b)))?;
+    (aside(widest) > hair || !corners().any(|corner| is_off_axis(&corner))).then_some(widest)
+}
+
+/// Keeps one more vertex of a span, and whatever the links on both sides then need.
+fn restore(
+    ruler: &Ruler,
+    span: Span,
+    vertex: usize,
+    kept: &mut Bits,
+    host: &dyn Host,
+) -> Result<()> {
+    let before = kept.last_in(span.first, vertex).unwrap_or(span.first);
+    let after = kept.first_in(vertex, span.last).unwrap_or(span.last);
+    let mut proposal = Proposal::new(ruler, host);
+    proposal.keep(vertex)?;
+    proposal.douglas_peucker([before, vertex], span.tolerance)?;
+    proposal.douglas_peucker([vertex, after], span.tolerance)?;
+    proposal.vertices.into_iter().for_each(|vertex| kept.add(vertex as usize));
     Ok(())
 }

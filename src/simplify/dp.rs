@@ -89,7 +89,7 @@ impl<'a> Proposal<'a> {
             }
             self.host.poll()?;
             let shortcut = self.ruler.measure(first, last)?;
-            if shortcut.error <= tolerance {
+            if self.ruler.admits(&shortcut, tolerance, self.host)? {
                 self.shortcuts.try_push(shortcut)?;
             } else {
                 let [before, after] = shortcut.halves();
@@ -98,6 +98,14 @@ impl<'a> Proposal<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Takes a shortcut whose vertices are within the tolerance, or splits it if the rest is not.
+    pub fn adopt(&mut self, shortcut: Shortcut, tolerance: f64) -> Result<()> {
+        match self.ruler.admits(&shortcut, tolerance, self.host)? {
+            true => self.shortcuts.try_push(shortcut),
+            false => self.split(&shortcut, tolerance),
+        }
     }
 
     /// Keeps a shortcut's farthest vertex, and whatever the halves then need.

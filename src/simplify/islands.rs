@@ -10,8 +10,7 @@ use super::Job;
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, compare};
 use crate::geometry::{
-    Bits, Block, Blocks, Bounds, BoxTree, Coord, Layer, Path, PathKind, Polylines, Side, Units,
-    cross,
+    Bits, Block, Blocks, Bounds, BoxTree, Coord, Layer, Path, PathKind, Polylines, Side,
 };
 use crate::host::Host;
 use crate::memory::{self, Grow};
@@ -115,15 +114,15 @@ impl<'a> Sieve<'a> {
                     continue;
                 }
                 let points = layer.points(source);
-                let [area, box_area] = areas(points, units);
-                if area < min_area {
+                if let Some(area) = units.area_below(points, min_area) {
+                    let [a, b, c, d] = Bounds::of(points).corners();
                     let least =
                         points.iter().copied().min_by(|&a, &b| compare(a, b)).unwrap_or_default();
                     candidates.try_push(Candidate {
                         path,
                         shell,
                         area,
-                        is_compact: box_area < min_area,
+                        is_compact: units.area_below(&[a, b, c, d, a], min_area).is_some(),
                         least,
                     })?;
                     going.add(path);
@@ -265,16 +264,4 @@ fn polygon(layer: &Layer, shell: usize) -> Range<usize> {
 
 fn meet(a: [Coord; 2], b: [Coord; 2]) -> bool {
     a.iter().any(|end| b.contains(end)) || are_in_contact(a, b)
-}
-
-/// The area of a ring and that of its box. The sum is taken in fixed point, so
-/// that it does not depend on where the ring starts or which way it runs.
-fn areas(ring: &[Coord], units: Units) -> [f64; 2] {
-    let bounds = Bounds::of(ring);
-    let (size, scale) = (bounds.max - bounds.min, units.scale_at(bounds.center()));
-    let quantum = (size.x * size.y / 2_f64.powi(60)).max(f64::MIN_POSITIVE);
-    let term =
-        |edge: &[Coord]| (cross(edge[0] - bounds.min, edge[1] - bounds.min) / quantum) as i128;
-    let twice = ring.windows(2).map(term).sum::<i128>().abs() as f64 * quantum;
-    [twice / 2.0, size.x * size.y].map(|area| area * scale.x * scale.y)
 }

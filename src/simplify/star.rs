@@ -134,7 +134,7 @@ fn douglas_peucker(proposal: &mut Proposal, piece: &[usize], tolerance: f64) -> 
         }
         let shortcut = proposal.ruler.measure(first, last)?;
         if shortcut.error <= tolerance {
-            proposal.shortcuts.try_push(shortcut)?;
+            proposal.adopt(shortcut, tolerance)?;
             continue;
         }
         let at = piece.partition_point(|&vertex| vertex < shortcut.farthest()).min(piece.len() - 2);

@@ -285,7 +285,9 @@ fn context_pieces<'a>(input: &Input<'a>, host: &dyn Host) -> Result<Vec<&'a [Coo
     let mut area = None;
     for context in input.contexts.iter().filter(|context| !context.layer().coords().is_empty()) {
         host.poll()?;
-        let blocks = context.blocks(host)?.meeting(area.get_or_insert_with(|| input.bounds()))?;
+        let blocks = context
+            .blocks(host)?
+            .meeting(area.get_or_insert_with(|| input.bounds().with_fringe()))?;
         pieces.try_extend(blocks.map(|block| &context.layer().coords()[block.vertices()]))?;
     }
     Ok(pieces)

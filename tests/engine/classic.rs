@@ -67,3 +67,32 @@ fn minimal_does_not_flatten_a_ring_that_it_could_solve_in_parts() {
     let kept = classic(&ring, 2.4, "minimal");
     assert!(kept.iter().any(|point| point.y != 0.0), "{kept:?}");
 }
+
+#[test]
+fn rings_do_not_go_flat() {
+    let mut random = Rng::with_seed(22);
+    let width = |ring: &[Coord]| {
+        let area = |a: Coord, b: Coord| {
+            ((a - ring[0]).x * (b - ring[0]).y - (a - ring[0]).y * (b - ring[0]).x).abs()
+        };
+        ring.iter().flat_map(|&a| ring.iter().map(move |&b| area(a, b))).fold(0.0, f64::max)
+    };
+    let kite = LineString(vec![at(0, 0), at(10, 0), at(0, 1), at(-9, 0)]);
+    let thin =
+        |_| (0..random.usize(3..9)).map(|_| at(random.i32(-9..9), random.i32(0..2))).collect();
+    for (round, mut ring) in [kite].into_iter().chain((0..2000).map(thin)).enumerate() {
+        // Turned, the vertices are in line but for rounding.
+        if round % 2 == 1 {
+            ring = ring
+                .0
+                .iter()
+                .map(|p| Coord { x: 0.6 * p.x - 0.8 * p.y, y: 0.8 * p.x + 0.6 * p.y })
+                .collect();
+        }
+        ring.close();
+        for method in ["radial", "dp", "radial_dp", "dp_hull", "minimal"] {
+            let kept = classic(&ring, 5.0, method);
+            assert_eq!(width(&kept) > 0.5, width(&ring.0) > 0.5, "{method} {ring:?} {kept:?}");
+        }
+    }
+}

@@ -35,7 +35,7 @@ fn alone(scene: &Scene, row: usize, tolerance: f64, method: &str, options: &str)
 }
 
 #[track_caller]
-fn check(scene: &Scene, tolerance: f64, method: &str, more: &str) {
+pub fn check(scene: &Scene, tolerance: f64, method: &str, more: &str) {
     let options = format!(r#"{{"local": true{more}}}"#);
     let whole = scene.simplify(tolerance, method, &options);
     let apart =

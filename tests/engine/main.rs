@@ -3,7 +3,9 @@
 mod classic;
 mod guarantees;
 mod locality;
+mod lonlat;
 mod minimal;
+mod needles;
 mod ranking;
 mod scenes;
 mod support;

@@ -1,5 +1,6 @@
 //! Every level of a ranked layer is a consistent map.
 
+use geo::Geometry;
 use topo_simplify::Result;
 use topo_simplify::geometry::Layer;
 use topo_simplify::host::Standalone;
@@ -7,7 +8,7 @@ use topo_simplify::simplify::{Ranked, Settings, rank};
 use topo_simplify::wkb::Rewrite;
 
 use crate::scenes;
-use crate::support::{layer, point_set, written};
+use crate::support::{Scene, layer, point_set, written};
 
 /// What `ST_FilterByM` leaves.
 struct Level<'a>(&'a Ranked, f64);
@@ -21,25 +22,27 @@ impl Rewrite for Level<'_> {
     }
 }
 
+/// Compares each level with `dp`, and shows it to `judge` with the tolerance that it has to meet.
+pub fn assert_levels_are_dp(scene: &Scene, options: &str, judge: impl Fn(&[Geometry], f64)) {
+    let (layer, settings) = (layer(&scene.rows), Settings::parse_ranking(options).unwrap());
+    let ranked = rank(&layer, &[&scene.context()], &settings, &Standalone(1)).unwrap();
+    let mut values = ranked.measures().unwrap().to_vec();
+    values.push(0.0);
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    for pair in values.windows(2) {
+        // This level serves all tolerances above the value before it.
+        let level = written(&layer, &Level(&ranked, pair[1]));
+        judge(&level, pair[0]);
+        let direct = scene.simplify(pair[0], "dp", options);
+        assert!(level.iter().map(point_set).eq(direct.iter().map(point_set)), "{pair:?} {scene:?}");
+    }
+}
+
 #[test]
 fn each_level_keeps_the_guarantees_and_is_what_dp_keeps() {
     let options = ["{}", "{}", r#"{"clearance": 1}"#, r#"{"local": true}"#];
     for ((scene, _), options) in scenes::random(7, 300).zip(options.iter().cycle()) {
-        let (layer, settings) = (layer(&scene.rows), Settings::parse_ranking(options).unwrap());
-        let ranked = rank(&layer, &[&scene.context()], &settings, &Standalone(1)).unwrap();
-        let mut values = ranked.measures().unwrap().to_vec();
-        values.push(0.0);
-        values.sort_by(f64::total_cmp);
-        values.dedup();
-        for pair in values.windows(2) {
-            // This level serves all tolerances above the value before it.
-            let level = written(&layer, &Level(&ranked, pair[1]));
-            scene.judge(&level, pair[0], options);
-            let direct = scene.simplify(pair[0], "dp", options);
-            assert!(
-                level.iter().map(point_set).eq(direct.iter().map(point_set)),
-                "{pair:?} {scene:?}"
-            );
-        }
+        assert_levels_are_dp(&scene, options, |level, bound| scene.judge(level, bound, options));
     }
 }

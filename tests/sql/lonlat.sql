@@ -60,3 +60,22 @@ FROM (VALUES
 SELECT test.equal(ST_NPoints(ST_SimplifyConsistent('LINESTRING Z(0 60 0,0.000538 60.01 40,0 60.02 0)', tolerance,
     options => jsonb_build_object('lonlat', true, 'z', z))), vertices, format('%s m with z %s', tolerance, z))
 FROM (VALUES (29, false, 3), (31, false, 2), (49, true, 3), (51, true, 2)) AS cases (tolerance, z, vertices);
+
+-- The bound holds both ways. A corner on the pole is no distance from its neighbour, and still stays.
+SELECT test.same(ST_SimplifyConsistent(cap, 1, NULL, method, '{"lonlat": true}'), cap, method),
+    test.same(ST_SimplifyConsistent(ST_Force3D(cap), 1, options => '{"lonlat": true, "z": true}'), ST_Force3D(cap), 'z'),
+    test.equal(ST_NPoints(ST_FilterByM(ST_SetEffectiveToleranceWin(cap, NULL, '{"lonlat": true}') OVER (PARTITION BY method, sign), 1)),
+        6, 'the ranking')
+FROM test.methods, unnest('{1,-1}'::int[]) AS sign,
+    ST_Scale('SRID=4326;POLYGON((-180 -90,-180 -80,0 -70,180 -80,180 -90,-180 -90))'::geometry, 1, sign) AS cap;
+
+-- Rings that span many degrees of latitude have their true area, to a thousandth.
+SELECT test.equal(ST_NumGeometries(ST_SimplifyConsistent(ST_Collect(mainland, island), 0, options => jsonb_build_object(
+    'lonlat', true, 'min_area', factor * area))), parts,
+    format('%s times the area of %s', factor, ST_AsText(island)))
+FROM ST_MakeEnvelope(50, -60, 170, 60) AS mainland, (VALUES
+        ('POLYGON((0 70,10 70,10 71,0.01 71,0 89,0 70))'::geometry),
+        ('POLYGON((0 -90,20 -90,10 -60,0 -90))'),
+        ('POLYGON((0 -80,30 80,30.1 80,0 -80))')) AS islands (island),
+    LATERAL (SELECT ST_Area(ST_Transform(ST_SetSRID(ST_Segmentize(island, 0.01), 4326), '+proj=cea +ellps=WGS84'))) AS truth (area),
+    (VALUES (0.999, 2), (1.001, 1)) AS cases (factor, parts);

@@ -1,6 +1,6 @@
 -- ST_SetEffectiveToleranceWin, read with ST_FilterByM; and ST_ZoomTolerance.
 
-\set always 1.7976931348623157e308
+\set always 1e308
 
 SELECT test.same(ST_SetEffectiveToleranceWin(before::geometry, context::geometry) OVER (PARTITION BY what),
     replace(after, 'always', :'always')::geometry, what)
@@ -21,6 +21,17 @@ SELECT test.fails($$SELECT ST_SetEffectiveToleranceWin('LINESTRING M(0 0 1,1 1 2
     '22023', '%already has M%ST_Force2D%');
 SELECT test.fails($$SELECT ST_SetEffectiveToleranceWin('POINT(0 0)', NULL, '{"min_area": 1}') OVER ()$$,
     '22023', '%"min_area"%allowed%lonlat%');
+
+-- A ranking survives text of any precision. One stored by 0.1.0 has the largest double for always.
+SELECT test.same(ST_FilterByM(copy, 1), 'LINESTRING(0 0,5 2,7 -3,10 0)', what),
+    test.same(ST_FilterByM(copy, 1e300), 'LINESTRING(0 0,10 0)', what)
+FROM (SELECT ST_SetEffectiveToleranceWin('LINESTRING(0 0,5 2,7 -3,10 0)') OVER ()) AS ranking (ranked), LATERAL (VALUES
+    ('EWKT', ST_AsEWKT(ranked)::geometry),
+    ('WKT', ST_AsText(ranked)::geometry),
+    ('WKT without decimals', ST_AsText(ranked, 0)::geometry),
+    ('numbers in JSON', (SELECT ST_MakeLine(ST_MakePointM(ST_X(geom), ST_Y(geom), to_jsonb(ST_M(geom))::float8) ORDER BY path)
+                         FROM ST_DumpPoints(ranked))),
+    ('0.1.0', 'LINESTRING M(0 0 1.7976931348623157e308,5 2 3,7 -3 3,10 0 1.7976931348623157e308)')) AS copies (what, copy);
 
 -- Every level of random scenes. A level serves all tolerances above the M before
 -- its own, so that M is the bound that it must meet.

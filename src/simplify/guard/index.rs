@@ -110,7 +110,7 @@ impl<'a> Index<'a> {
         })
     }
 
-    /// Visits the ends of at least the shortcuts whose stretch has `point` in its box.
+    /// Visits the ends of at least the shortcuts whose stretch has `point` in its box or its fringe.
     #[inline]
     pub fn shortcuts_around<B>(
         &self,
@@ -144,7 +144,8 @@ impl<'a> Index<'a> {
     }
 
     fn stretch_bounds(&self, group: usize) -> Bounds {
-        let bounds = |[first, last]: [usize; 2]| self.scene.polylines.bounds(first, last);
+        let bounds =
+            |[first, last]: [usize; 2]| self.scene.polylines.bounds(first, last).with_fringe();
         self.extent(group).map_or(Bounds::EMPTY, bounds)
     }
 

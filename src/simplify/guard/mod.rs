@@ -5,12 +5,15 @@
 //! segments do not cross outside pinned contacts, so an edge that enters a
 //! pocket through the shortcut has to end inside.
 //!
+//! An obstacle that a shortcut would all but touch counts as on it; see [`needle`].
+//!
 //! The obstacles are the kept vertices, those of the context included. In local
 //! mode they are also all original vertices of other chains, so that no chain
 //! depends on what another one keeps.
 
 mod clearance;
 mod index;
+mod needle;
 mod pocket;
 
 use std::ops::ControlFlow::{Break, Continue};
@@ -19,7 +22,7 @@ use std::ops::Range;
 use super::scene::Scene;
 use crate::Result;
 use crate::geometry::predicates::key;
-use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, Side, lanes};
+use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, lanes};
 use crate::host::{self, Host, in_batches};
 use crate::memory::{self, Grow};
 use index::Index;
@@ -245,7 +248,7 @@ impl<'a> Guard<'a> {
         let point = points[vertex];
         let search = self.index.shortcuts_around(point, |[first, last]| {
             let is_held = (last <= ignored[0] || first >= ignored[1])
-                && self.scene.polylines.side(first, last, point) != Side::Outside;
+                && pocket::catches(self.scene, [first, last], point);
             let noted = if is_held { found.try_push([first, last]) } else { Ok(()) };
             noted.map_or_else(Break, Continue)
         });

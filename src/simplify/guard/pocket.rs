@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use crate::geometry::{Bounds, Chord, Coord, Shortcut, Side, Units, dot, lanes};
+use super::needle;
+use crate::geometry::{Bounds, Chord, Coord, HAIR, Shortcut, Side, Units, dot, lanes};
 use crate::simplify::scene::Scene;
 
 /// A pocket, with cheap tests that rule out most points: all of it lies within
@@ -15,7 +16,7 @@ pub(in crate::simplify) struct Pocket {
     /// A box around it.
     pub area: Bounds,
     chord: Chord,
-    /// The error, padded for rounding, as [`Chord::across`] measures.
+    /// The error, padded for rounding and needles, as [`Chord::across`] measures.
     width: f64,
 }
 
@@ -34,18 +35,18 @@ impl Pocket {
         };
         // An infinite error comes from a Z that is not a number, and bounds nothing.
         let error = Units::Planar.margins(error, &ends).x;
-        let reach = error + 1e-12 * (error + chord.magnitude_within(&ends));
+        let reach = error + 1e-12 * error + HAIR * chord.magnitude_within(&ends);
         let width = reach * dot(chord.direction(), chord.direction()).sqrt();
         Self { first, last, area: ends.grown(Coord { x: reach, y: reach }), chord, width }
     }
 
-    /// Is `point` inside, or on the shortcut other than at an end?
+    /// Is `point` inside, or as good as on the shortcut other than at an end?
     #[inline]
     pub fn holds(&self, scene: &Scene, point: Coord) -> bool {
         let points = scene.topology.points();
         (point != points[self.first]) & (point != points[self.last])
             && self.chord.key(point) <= self.width * self.width
-            && scene.polylines.side(self.first, self.last, point) != Side::Outside
+            && catches(scene, [self.first, self.last], point)
     }
 
     /// Does it hold one of the first `len` points? They are at most 64, padded to a multiple of 4.
@@ -69,4 +70,11 @@ impl Pocket {
         across.iter().any(|&side| side <= self.width)
             && across.iter().any(|&side| side >= -self.width)
     }
+}
+
+/// [`Pocket::holds`] without the cheap tests, for a point that is not an end of the stretch.
+#[inline]
+pub(super) fn catches(scene: &Scene, [first, last]: [usize; 2], point: Coord) -> bool {
+    scene.polylines.side(first, last, point) != Side::Outside
+        || needle::is_made(scene, [first, last], point)
 }

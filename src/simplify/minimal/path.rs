@@ -172,8 +172,9 @@ impl<'a> Paths<'a> {
         if self.ends_too_soon(at, link) || self.is_too_sharp(at, link) || !self.is_usable(to)? {
             return Ok(None);
         }
-        let shortcut = self.search.ruler.measure(link[0], link[1])?;
-        if shortcut.error > self.search.section.span.tolerance {
+        let Search { ruler, section, host, .. } = *self.search;
+        let shortcut = ruler.measure(link[0], link[1])?;
+        if !ruler.admits(&shortcut, section.span.tolerance, host)? {
             self.graph.forbid(from, to);
             return Ok(None);
         }

@@ -18,8 +18,9 @@ use crate::wkb::Rewrite;
 use crate::{Error, Result};
 use queue::Queue;
 
-/// The value of a vertex that always stays. `ST_FilterByM` would drop one of Infinity.
-const ALWAYS: f64 = f64::MAX;
+/// The value of a vertex that always stays. `ST_FilterByM` would drop one of Infinity,
+/// and WKT rounds the largest double up to that.
+const ALWAYS: f64 = 1e308;
 
 /// A ranked layer, for [`crate::wkb::write`] to write row by row.
 pub struct Ranked {
@@ -73,7 +74,7 @@ fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
         Ranking { values: memory::filled(len, ALWAYS)?, queue: Queue::default(), due: Vec::new() };
     for [first, last] in guard.kept().gaps(0, len.saturating_sub(1)) {
         host.poll()?;
-        ranking.queue.push(scene.ruler.measure(first, last)?)?;
+        ranking.queue.push(scene.ruler.both_ways(scene.ruler.measure(first, last)?, host)?)?;
     }
     let mut displaced = Vec::new();
     while let Some(worst) = ranking.queue.pop() {
@@ -113,7 +114,7 @@ impl Ranking {
         let (mut halves, mut count) = ([*shortcut; 2], 0);
         for [first, last] in shortcut.halves().into_iter().filter(|[first, last]| last - first > 1)
         {
-            let half = ruler.measure(first, last)?;
+            let half = ruler.both_ways(ruler.measure(first, last)?, host)?;
             if half.error >= value {
                 self.due.try_push(half)?;
             } else {
