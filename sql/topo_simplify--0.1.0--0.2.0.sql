@@ -7,6 +7,10 @@
 SELECT pg_catalog.set_config('search_path', pg_catalog.format('%s, pg_temp', extnamespace::regnamespace), true)
 FROM pg_extension WHERE extname = 'postgis';
 
+-- Simplification
+
+DROP FUNCTION @extschema@._topo_simplify_constant(geometry);
+
 -- Audit
 
 CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8, geometry, jsonb)
@@ -26,3 +30,18 @@ COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(
     internal, geometry, geometry, float8, geometry, jsonb
 ) IS
     'Internal: adds a row, its context and the options to ST_SimplifyAudit.';
+
+-- Rights
+--
+-- Internal functions run with the caller's rights. They are open to all, whatever the default
+-- privileges, so that a grant on a public name is enough.
+
+SET LOCAL search_path = pg_catalog, pg_temp;
+DO $$
+BEGIN
+    EXECUTE (
+        SELECT format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', string_agg(pg_proc.oid::regprocedure::text, ', '))
+        FROM pg_proc JOIN pg_depend ON classid = 'pg_proc'::regclass AND objid = pg_proc.oid
+        JOIN pg_extension ON refobjid = pg_extension.oid
+        WHERE deptype = 'e' AND extname = 'topo_simplify' AND starts_with(proname, '_'));
+END $$;

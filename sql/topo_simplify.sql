@@ -13,10 +13,6 @@ CREATE FUNCTION @extschema@._topo_simplify_support(internal)
 RETURNS internal
 AS 'MODULE_PATHNAME', 'topo_simplify_support' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
-CREATE FUNCTION @extschema@._topo_simplify_constant(geometry)
-RETURNS geometry
-AS 'MODULE_PATHNAME', 'topo_simplify_constant' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
-
 CREATE FUNCTION @extschema@.ST_SimplifyConsistent(
     geom geometry, tolerance float8,
     context geometry DEFAULT NULL, method text DEFAULT 'dp', options jsonb DEFAULT '{}'
@@ -52,8 +48,6 @@ COMMENT ON FUNCTION @extschema@.ST_SimplifyClassic(geometry, float8, text, jsonb
     'Simplifies each path alone by a textbook algorithm, with no topological guarantee.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_support(internal) IS
     'Internal: finds out at planning time whether a context is the same for all rows.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_constant(geometry) IS
-    'Internal: marks a context that is the same for all rows.';
 
 -- Aggregates take no default arguments, so each length is declared.
 
@@ -545,3 +539,18 @@ COMMENT ON FUNCTION @extschema@._topo_simplify_report(
     regclass, bigint, bigint, bigint, bigint, bigint, boolean
 ) IS
     'Internal: reports each further hundredth of the rows, and returns how many it has reported.';
+
+-- Rights
+--
+-- Internal functions run with the caller's rights. They are open to all, whatever the default
+-- privileges, so that a grant on a public name is enough.
+
+SET LOCAL search_path = pg_catalog, pg_temp;
+DO $$
+BEGIN
+    EXECUTE (
+        SELECT format('GRANT EXECUTE ON FUNCTION %s TO PUBLIC', string_agg(pg_proc.oid::regprocedure::text, ', '))
+        FROM pg_proc JOIN pg_depend ON classid = 'pg_proc'::regclass AND objid = pg_proc.oid
+        JOIN pg_extension ON refobjid = pg_extension.oid
+        WHERE deptype = 'e' AND extname = 'topo_simplify' AND starts_with(proname, '_'));
+END $$;

@@ -8,6 +8,7 @@ pub mod error;
 pub mod geometry;
 pub mod host;
 pub mod memory;
+pub mod notice;
 pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
@@ -17,3 +18,4 @@ pub mod topology;
 pub mod wkb;
 
 pub use error::{Error, Result};
+pub use notice::Notice;

@@ -27,7 +27,7 @@ pub fn transition<T: 'static>(
         || unsafe {
             let mut invariants = Args::default();
             if let Some(aggregate) = pg_sys::AggGetAggref(call.info()).as_ref() {
-                invariants.find_invariants(aggregate.args);
+                invariants.find_invariants(aggregate.args, (*call.info()).nargs as usize - 1);
             }
             attach(memory, Group { state: make(), invariants })
         },

@@ -1,11 +1,11 @@
 //! The arguments of one row, whichever kind of function gets them.
 
-use std::ffi::CStr;
 use std::rc::Rc;
 
 use pgrx::FromDatum;
 use pgrx::pg_sys::{self, Datum};
 
+use super::{ffi, text};
 use crate::{Error, Result, memory};
 
 const MAX_ARGS: usize = 8;
@@ -30,18 +30,21 @@ impl Args {
         self.values[position] = value;
     }
 
-    /// Notes which of `expressions` read no column and call nothing volatile.
+    /// Notes which of the first `count` of `expressions` read no column and call nothing
+    /// volatile. An aggregate lists its sort keys after them.
     ///
     /// # Safety
-    /// `expressions` is a list of planned expressions, or of target entries.
-    pub unsafe fn find_invariants(&mut self, expressions: *mut pg_sys::List) {
-        // SAFETY: the caller vouches for the list; null is the empty one.
-        unsafe {
-            for position in 0..expressions.as_ref().map_or(0, |list| list.length) {
+    /// `expressions` is a list of at least `count` planned expressions or target entries.
+    pub unsafe fn find_invariants(&mut self, expressions: *mut pg_sys::List, count: usize) {
+        for (invariant, position) in self.invariant[..count].iter_mut().zip(0..) {
+            // SAFETY: the caller vouches for the list.
+            *invariant = unsafe {
                 let node = pg_sys::list_nth(expressions, position).cast();
-                self.invariant[position as usize] =
-                    !pg_sys::contain_var_clause(node) && !pg_sys::contain_volatile_functions(node);
-            }
+                // A subquery that runs only once is a parameter by now. Any other hides its calls.
+                !pg_sys::contain_var_clause(node)
+                    && !pg_sys::contain_volatile_functions(node)
+                    && !pg_sys::contain_subplans(node)
+            };
         }
     }
 
@@ -74,17 +77,15 @@ impl Args {
 
     pub fn text(&self, position: usize) -> Option<String> {
         // SAFETY: the install script declares this argument as text.
-        self.datum(position).map(|datum| unsafe {
-            let text = pg_sys::pg_detoast_datum_packed(datum.cast_mut_ptr());
-            take(pg_sys::text_to_cstring(text))
-        })
+        self.datum(position)
+            .map(|datum| unsafe { text::take(ffi::text_to_cstring(datum.cast_mut_ptr())) })
     }
 
     pub fn json(&self, position: usize) -> Option<String> {
         // SAFETY: the install script declares this argument as jsonb.
         self.datum(position).map(|datum| unsafe {
-            let json = pg_sys::pg_detoast_datum(datum.cast_mut_ptr()).cast::<pg_sys::Jsonb>();
-            take(pg_sys::JsonbToCString(std::ptr::null_mut(), &raw mut (*json).root, 0))
+            let json = ffi::pg_detoast_datum(datum.cast_mut_ptr()).cast::<pg_sys::Jsonb>();
+            text::take(ffi::JsonbToCString(std::ptr::null_mut(), &raw mut (*json).root, 0))
         })
     }
 
@@ -98,26 +99,10 @@ impl Args {
             let tag = || u32::from(pgrx::vartag_external(value));
             // Any other external value is an address, which says nothing about the contents.
             if pgrx::varatt_is_1b_e(value) && tag() != pg_sys::vartag_external::VARTAG_ONDISK {
-                value = pg_sys::pg_detoast_datum(value);
+                value = ffi::pg_detoast_datum(value);
             }
             std::slice::from_raw_parts(value.cast(), pgrx::varsize_any(value))
         }
-    }
-}
-
-/// Copies and frees a C string.
-///
-/// # Safety
-/// `text` is one that PostgreSQL allocated.
-unsafe fn take(text: *mut std::ffi::c_char) -> String {
-    // No name or option is this long, and the copy must not be able to exhaust memory.
-    const LONGEST: usize = 1 << 16;
-    // SAFETY: the caller vouches for it.
-    unsafe {
-        let bytes = CStr::from_ptr(text).to_bytes();
-        let copy = String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]).into_owned();
-        pg_sys::pfree(text.cast());
-        copy
     }
 }
 

@@ -1,14 +1,12 @@
 //! The backend as the engine's host, and the engine's errors as PostgreSQL's.
 
-use std::any::Any;
 use std::mem::MaybeUninit;
 
-use pgrx::pg_sys::panic::{CaughtError, ErrorReport};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
-use super::{allocator, settings};
+use super::{allocator, ffi, notices, settings, text};
 use crate::host::Host;
-use crate::{Error, Result, memory};
+use crate::{Error, Notice, Result, memory};
 
 /// The PostgreSQL process that runs the call.
 pub struct Backend;
@@ -24,20 +22,15 @@ impl Backend {
 impl Host for Backend {
     /// A cancel unwinds from here, which frees the engine's memory on the way.
     fn poll(&self) -> Result<()> {
-        pgrx::check_for_interrupts!();
-        allocator::check().and_then(|()| memory::admit(0))
+        if is_interrupt_pending() {
+            // SAFETY: this is the backend's thread, and any helpers are at rest.
+            unsafe { ffi::ProcessInterrupts() };
+        }
+        check_memory()
     }
 
-    fn peek(&self) -> Result<()> {
-        // SAFETY: signal handlers set these flags for exactly this kind of read.
-        let is_stopping = unsafe {
-            (&raw const pg_sys::QueryCancelPending).read_volatile() != 0
-                || (&raw const pg_sys::ProcDiePending).read_volatile() != 0
-        };
-        if is_stopping {
-            return Err(Error::Interrupted);
-        }
-        allocator::check().and_then(|()| memory::admit(0))
+    fn needs_poll(&self) -> bool {
+        is_interrupt_pending() || check_memory().is_err()
     }
 
     fn threads(&self) -> usize {
@@ -56,13 +49,23 @@ impl Host for Backend {
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
     }
 
-    fn notice(&self, message: &str) {
-        pgrx::notice!("{message}");
+    fn notice(&self, notice: Notice) {
+        notices::show(&notice);
     }
 }
 
+/// Does PostgreSQL have anything to attend to: a cancel, a barrier, a check on the client?
+fn is_interrupt_pending() -> bool {
+    // SAFETY: signal handlers set this flag for exactly this kind of read.
+    unsafe { (&raw const pg_sys::InterruptPending).read_volatile() != 0 }
+}
+
+fn check_memory() -> Result<()> {
+    allocator::check().and_then(|()| memory::admit(0))
+}
+
 /// Raises `error` in PostgreSQL.
-pub fn raise(error: Error, function: &'static str) -> ! {
+pub fn raise(error: Error) -> ! {
     use PgSqlErrorCode::*;
     let code = match error {
         Error::InvalidArgument(_)
@@ -78,33 +81,9 @@ pub fn raise(error: Error, function: &'static str) -> ! {
         | Error::TooManyVertices(_)
         | Error::ResultTooLarge => ERRCODE_PROGRAM_LIMIT_EXCEEDED,
         Error::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
-        Error::Interrupted => {
-            // The helper threads are gone, so PostgreSQL can now give its own reason.
-            pgrx::check_for_interrupts!();
-            ERRCODE_QUERY_CANCELED
-        }
+        Error::Interrupted => ERRCODE_QUERY_CANCELED,
     };
-    let mut report = ErrorReport::new(code, error.to_string(), function);
-    if let Some(hint) = error.hint() {
-        report = report.set_hint(hint);
-    }
-    report.report(PgLogLevel::ERROR);
-    unreachable!("an error report does not return")
-}
-
-/// Lets a panic go on. One that carries PostgreSQL's own error, such as a cancel, is
-/// rebuilt without its translation domain, which pgrx 0.18 leaks each time it reports one.
-pub fn pass_on(panic: Box<dyn Any + Send>, function: &'static str) -> ! {
-    let Some(CaughtError::PostgresError(error)) = panic.downcast_ref() else {
-        std::panic::resume_unwind(panic)
-    };
-    let mut report = ErrorReport::new(error.sql_error_code(), error.message().to_owned(), function);
-    if let Some(detail) = error.detail() {
-        report = report.set_detail(detail);
-    }
-    if let Some(hint) = error.hint() {
-        report = report.set_hint(hint);
-    }
-    report.report(PgLogLevel::ERROR);
+    let (message, hint) = (error.to_string(), error.hint().map(text::for_database));
+    ffi::ereport(PgLogLevel::ERROR, code, &text::for_database(&message), hint.as_deref());
     unreachable!("an error report does not return")
 }

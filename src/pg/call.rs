@@ -1,13 +1,13 @@
 //! One call from PostgreSQL's function manager.
 
 use std::any::Any;
-use std::panic::catch_unwind;
 
 use pgrx::PgMemoryContexts;
 use pgrx::pg_sys::{self, Datum};
 
 use super::args::Args;
-use super::backend::{Backend, pass_on, raise};
+use super::backend::{Backend, raise};
+use super::ffi;
 use crate::Result;
 
 /// What a function gives back: a value, NULL, or an error.
@@ -27,7 +27,7 @@ macro_rules! export {
                 info: pgrx::pg_sys::FunctionCallInfo,
             ) -> pgrx::pg_sys::Datum {
                 // SAFETY: only the function manager calls this symbol.
-                unsafe { $crate::pg::call::Call::run(info, stringify!($symbol), $body) }
+                unsafe { $crate::pg::call::Call::run(info, $body) }
             }
         };
     )+};
@@ -42,18 +42,10 @@ impl Call {
     ///
     /// # Safety
     /// `info` is the function manager's, for a call that is in progress.
-    pub unsafe fn run(
-        info: pg_sys::FunctionCallInfo,
-        name: &'static str,
-        body: fn(&Call) -> Reply,
-    ) -> Datum {
-        let guarded = || {
-            let reply = catch_unwind(|| Backend::enter().and_then(|()| body(&Call(info))));
-            let reply = reply.unwrap_or_else(|panic| pass_on(panic, name));
-            reply.unwrap_or_else(|error| raise(error, name))
-        };
+    pub unsafe fn run(info: pg_sys::FunctionCallInfo, body: fn(&Call) -> Reply) -> Datum {
+        let reply = || Backend::enter().and_then(|()| body(&Call(info)));
         // SAFETY: no frame between here and PostgreSQL has a destructor to skip.
-        let value = unsafe { pg_sys::panic::pgrx_extern_c_guard(guarded) };
+        let value = unsafe { ffi::entry(|| reply().unwrap_or_else(|error| raise(error))) };
         // SAFETY: the caller vouches for `info`.
         unsafe { (*info).isnull = value.is_none() };
         value.unwrap_or(Datum::null())

@@ -11,10 +11,13 @@ mod args;
 mod backend;
 mod call;
 mod context;
+mod ffi;
 mod functions;
+mod notices;
 mod planner;
 mod postgis;
 mod settings;
+mod text;
 mod window;
 
 use pgrx::prelude::*;

@@ -2,20 +2,26 @@
 //!
 //! A literal shows as such at run time. `(SELECT ST_Collect(geom) FROM towns)`
 //! does not: by then it looks like a subquery that changes with each row. So a
-//! planner support function wraps it in `_topo_simplify_constant` while it can
-//! still tell. Any other context is compared byte by byte with the last one.
+//! planner support function marks it while it can still tell. Any other context
+//! is compared byte by byte with the last one.
+//!
+//! The proof rests on the subquery's own tree. The planner's chain of outer queries
+//! is of no use, since it skips levels while a subquery is being pulled up.
 
-use std::ffi::CStr;
+use std::ffi::c_void;
 
-use pgrx::is_a;
-use pgrx::pg_sys::{self, Datum, FuncExpr, Node, NodeTag, PlannerInfo};
+use pgrx::pg_sys::{self, Datum, FuncExpr, Node, NodeTag, Query, RelabelType, SubLink};
+use pgrx::{is_a, pg_guard};
 
 use super::call::{Call, Reply, export};
 
-const MARKER: &CStr = c"_topo_simplify_constant";
+/// The mark is a cast to the same type with this modifier, which no SQL can write.
+/// Unlike a function, a cast costs nothing to run and needs no rights.
+const MARK: i32 = i32::MIN;
 
 export! {
     topo_simplify_support => support,
+    // Only the catalog of 0.1.0 names this one.
     topo_simplify_constant => |call| Ok(call.args().datum(0)),
 }
 
@@ -23,11 +29,10 @@ export! {
 pub fn has_constant_context(call: &Call) -> bool {
     // SAFETY: each node is read as the type that its tag names.
     unsafe {
-        let node = call.expression();
-        let Some(context) = context_of(node).map(|cell| *cell) else { return false };
-        let is_marker = |function| CStr::from_ptr(pg_sys::get_func_name(function)) == MARKER;
+        let Some(context) = context_of(call.expression()).map(|cell| *cell) else { return false };
         is_a(context, NodeTag::T_Const)
-            || is_a(context, NodeTag::T_FuncExpr) && is_marker((*context.cast::<FuncExpr>()).funcid)
+            || is_a(context, NodeTag::T_RelabelType)
+                && (*context.cast::<RelabelType>()).resulttypmod == MARK
     }
 }
 
@@ -53,59 +58,125 @@ fn support(call: &Call) -> Reply {
         let request = is_a(request, NodeTag::T_SupportRequestSimplify)
             .then(|| &*request.cast::<pg_sys::SupportRequestSimplify>())
             .filter(|request| {
-                context_of(request.fcall.cast())
-                    .is_some_and(|cell| is_evaluated_once(*cell, request.root))
+                let query = request.root.as_ref().map(|root| root.parse);
+                context_of(request.fcall.cast()).is_some_and(|cell| is_evaluated_once(*cell, query))
             });
         request.and_then(|request| {
             let copy = pg_sys::copyObjectImpl(request.fcall.cast()).cast::<Node>();
             let cell = context_of(copy)?;
-            *cell = mark(*cell, (*request.fcall).funcid)?;
+            let (geometry, none) = (pg_sys::exprType(*cell), pg_sys::Oid::INVALID);
+            let format = pg_sys::CoercionForm::COERCE_IMPLICIT_CAST;
+            *cell = pg_sys::makeRelabelType((*cell).cast(), geometry, MARK, none, format).cast();
             Some(copy)
         })
     };
     Ok(Some(marked.map_or(Datum::null(), Datum::from)))
 }
 
-/// Is this a subquery that reads nothing of the queries around it?
+/// Is this a subquery that reads no value of the queries around it? It may read the
+/// `WITH` list of `query`, if it is found in `query` and that list reads no such value either.
 ///
 /// # Safety
-/// `node` is an expression of the query that `root`, unless null, is planning.
-unsafe fn is_evaluated_once(node: *mut Node, root: *mut PlannerInfo) -> bool {
-    // SAFETY: the planners of the outer queries are live while an inner one runs.
+/// `context` is an expression, and `query` is one that is being planned.
+unsafe fn is_evaluated_once(context: *mut Node, query: Option<*mut Query>) -> bool {
+    // SAFETY: the caller vouches for the trees, and each node is read as its tag says.
     unsafe {
-        let levels = || std::iter::successors(root.as_ref(), |level| level.parent_root.as_ref());
-        // A common table expression could pass on outer values, unless it is the outermost query's.
-        let is_plain = |level: &PlannerInfo| {
-            !level.hasRecursion && (level.parent_root.is_null() || (*level.parse).cteList.is_null())
+        let subquery =
+            |node| is_a(node, NodeTag::T_SubLink).then(|| (*node.cast::<SubLink>()).subselect);
+        let Some(ours) = subquery(context) else { return false };
+        let reads_outside = |tree, open_lists: u32| {
+            any_node(tree, &|node, depth| match source_of(node) {
+                Source::Nothing => false,
+                Source::Row { up } => up >= depth,
+                Source::With { up } => up >= depth + open_lists,
+                Source::Unknown => true,
+            })
         };
-        is_a(node, NodeTag::T_SubLink)
-            && !root.is_null()
-            && levels()
-                .zip(0..)
-                .all(|(level, up)| is_plain(level) && !pg_sys::contain_vars_of_level(node, up))
+        !reads_outside(context, 0)
+            || query.is_some_and(|query| {
+                !reads_outside(context, 1)
+                    && !reads_outside((*query).cteList.cast(), 1)
+                    && any_node(query.cast(), &|node, depth| {
+                        depth == 1 && subquery(node) == Some(ours)
+                    })
+            })
     }
 }
 
-/// Wraps an expression in the marker, which is in the schema of `function`.
+/// What a node reads, apart from its children.
+enum Source {
+    /// Nothing that changes during a statement.
+    Nothing,
+    /// The current row or group of the query this many levels up.
+    Row { up: u32 },
+    /// A common table expression of the query this many levels up.
+    With { up: u32 },
+    /// A value that the executor sets.
+    Unknown,
+}
+
+/// # Safety
+/// `node` is a node of a query's tree.
+unsafe fn source_of(node: *mut Node) -> Source {
+    use pg_sys::{Aggref, GroupingFunc, Param, ParamKind, PlaceHolderVar, RangeTblEntry, Var};
+    // SAFETY: it is read as the type that its tag names.
+    unsafe {
+        let row = |up| Source::Row { up };
+        match (*node).type_ {
+            NodeTag::T_Var => row((*node.cast::<Var>()).varlevelsup),
+            NodeTag::T_Aggref => row((*node.cast::<Aggref>()).agglevelsup),
+            NodeTag::T_GroupingFunc => row((*node.cast::<GroupingFunc>()).agglevelsup),
+            NodeTag::T_PlaceHolderVar => row((*node.cast::<PlaceHolderVar>()).phlevelsup),
+            NodeTag::T_RangeTblEntry => match &*node.cast::<RangeTblEntry>() {
+                entry if entry.rtekind != pg_sys::RTEKind::RTE_CTE => Source::Nothing,
+                entry => Source::With { up: entry.ctelevelsup },
+            },
+            NodeTag::T_Param => match (*node.cast::<Param>()).paramkind {
+                ParamKind::PARAM_EXTERN | ParamKind::PARAM_SUBLINK => Source::Nothing,
+                _ => Source::Unknown,
+            },
+            #[cfg(not(any(feature = "pg15", feature = "pg16")))]
+            NodeTag::T_MergeSupportFunc => Source::Unknown,
+            #[cfg(not(any(feature = "pg15", feature = "pg16", feature = "pg17")))]
+            NodeTag::T_ReturningExpr => Source::Unknown,
+            _ => Source::Nothing,
+        }
+    }
+}
+
+/// Does any node of a tree pass `test`? It is told how many of the tree's queries hold the node.
 ///
 /// # Safety
-/// `context` is an expression of type geometry.
-unsafe fn mark(context: *mut Node, function: pg_sys::Oid) -> Option<*mut Node> {
-    // SAFETY: all of these copy or keep what they are given in the planner's memory.
-    unsafe {
-        let (geometry, none) = (pg_sys::exprType(context), pg_sys::Oid::INVALID);
-        // A lookup by qualified name would ask for rights that a view's reader need not have.
-        let marker = pg_sys::GetSysCacheOid(
-            pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as _,
-            pg_sys::Anum_pg_proc_oid as _,
-            MARKER.as_ptr().into(),
-            pg_sys::buildoidvector(&geometry, 1).into(),
-            pg_sys::get_func_namespace(function).into(),
-            Datum::null(),
-        );
-        let args = pg_sys::lappend(std::ptr::null_mut(), context.cast());
-        let format = pg_sys::CoercionForm::COERCE_EXPLICIT_CALL;
-        (marker != none)
-            .then(|| pg_sys::makeFuncExpr(marker, geometry, args, none, none, format).cast())
+/// `tree` is null, a query, an expression, or a list of them.
+unsafe fn any_node(tree: *mut Node, test: &dyn Fn(*mut Node, u32) -> bool) -> bool {
+    struct Search<'a> {
+        test: &'a dyn Fn(*mut Node, u32) -> bool,
+        depth: u32,
     }
+
+    #[pg_guard]
+    unsafe extern "C-unwind" fn visit(node: *mut Node, search: *mut c_void) -> bool {
+        // SAFETY: the walkers pass nodes of the tree with the `Search` that they were
+        // given, and check the depth of the stack.
+        unsafe {
+            let Search { test, depth } = *search.cast::<Search>();
+            if node.is_null() {
+                false
+            } else if test(node, depth) {
+                true
+            } else if is_a(node, NodeTag::T_Query) {
+                let mut inner = Search { test, depth: depth + 1 };
+                let flags = pg_sys::QTW_EXAMINE_RTES_BEFORE as _;
+                pg_sys::query_tree_walker(node.cast(), Some(visit), (&raw mut inner).cast(), flags)
+            } else {
+                // The walker of a query looks into its range table itself.
+                !is_a(node, NodeTag::T_RangeTblEntry)
+                    && pg_sys::expression_tree_walker(node, Some(visit), search)
+            }
+        }
+    }
+
+    let mut search = Search { test, depth: 0 };
+    // SAFETY: the caller vouches for the tree, and `search` outlives the walk.
+    unsafe { visit(tree, (&raw mut search).cast()) }
 }

@@ -7,6 +7,7 @@ use std::cell::UnsafeCell;
 use pgrx::pg_sys::{self, Datum, FmgrInfo, Oid};
 
 use super::call::{Call, Reply, Scratch};
+use super::ffi;
 use crate::geometry::{Layer, RowId};
 use crate::memory::{self, Grow};
 use crate::wkb::{self, Rewrite};
@@ -59,7 +60,7 @@ impl Postgis {
         self.scratch.run(|| {
             // SAFETY: the value is a geometry, whose send function returns a plain bytea.
             let ewkb = unsafe {
-                pgrx::varlena_to_byte_slice(pg_sys::SendFunctionCall(self.send.get(), geometry))
+                pgrx::varlena_to_byte_slice(ffi::SendFunctionCall(self.send.get(), geometry))
             };
             wkb::read(layer, ewkb)
         })
@@ -77,7 +78,7 @@ impl Postgis {
         let mut buffer = pg_sys::StringInfoData { data, len, maxlen: len + 1, cursor: 0 };
         // SAFETY: the buffer ends in a zero, as receive functions expect, and outlives the call.
         Ok(Some(unsafe {
-            pg_sys::ReceiveFunctionCall(self.receive.get(), &mut buffer, self.geometry, -1)
+            ffi::ReceiveFunctionCall(self.receive.get(), &mut buffer, self.geometry, -1)
         }))
     }
 
@@ -89,7 +90,7 @@ impl Postgis {
         hex.try_push(0)?;
         // SAFETY: `hex` is a C string that outlives the call.
         Ok(unsafe {
-            pg_sys::OidInputFunctionCall(self.input, hex.as_mut_ptr().cast(), self.geometry, -1)
+            ffi::OidInputFunctionCall(self.input, hex.as_mut_ptr().cast(), self.geometry, -1)
         })
     }
 }

@@ -1,35 +1,19 @@
 //! Window functions that read their whole partition at its first row.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 
-use pgrx::pg_sys::ffi::pg_guard_ffi_boundary as guarded;
 use pgrx::pg_sys::{self, Datum};
 
 use super::args::Args;
 use super::backend::Backend;
 use super::call::{Attached, Call, Scratch, attach};
+use super::ffi;
 use crate::Result;
 use crate::geometry::RowId;
 use crate::host::Host;
 
 type WindowObject = *mut pg_sys::Node;
 const SEEK_HEAD: c_int = 1;
-
-// pgrx does not bind windowapi.h or datum.h.
-unsafe extern "C-unwind" {
-    fn datumCopy(value: Datum, is_by_value: bool, len: c_int) -> Datum;
-    fn WinGetPartitionLocalMemory(window: WindowObject, size: usize) -> *mut c_void;
-    fn WinGetCurrentPosition(window: WindowObject) -> i64;
-    fn WinGetFuncArgInPartition(
-        window: WindowObject,
-        position: c_int,
-        row: c_int,
-        seek: c_int,
-        set_mark: bool,
-        is_null: *mut bool,
-        is_out: *mut bool,
-    ) -> Datum;
-}
 
 /// The rows of the current partition.
 pub struct Partition<'a> {
@@ -44,8 +28,12 @@ impl Partition<'_> {
         // SAFETY: a window function is called for a `WindowFunc`, and the current
         // memory context outlives this call.
         let (count, scratch) = unsafe {
-            args.find_invariants((*self.call.expression().cast::<pg_sys::WindowFunc>()).args);
-            ((*self.call.info()).nargs as usize, Scratch::new(pg_sys::CurrentMemoryContext))
+            let count = (*self.call.info()).nargs as usize;
+            args.find_invariants(
+                (*self.call.expression().cast::<pg_sys::WindowFunc>()).args,
+                count,
+            );
+            (count, Scratch::new(pg_sys::CurrentMemoryContext))
         };
         let is_pointer = Vec::from_iter((0..count).map(|position| self.is_pointer(position)));
         // Each fetch copies the whole row, so what cannot vary is fetched once.
@@ -62,7 +50,7 @@ impl Partition<'_> {
                 for &position in varying.iter().rev() {
                     let value = self.fetch(position, row)?;
                     // SAFETY: each argument that is a pointer has variable length.
-                    let copy = |value| unsafe { guarded(|| datumCopy(value, false, -1)) };
+                    let copy = |value| unsafe { ffi::datumCopy(value, false, -1) };
                     let is_at_risk = position > 0 && is_pointer[position];
                     args.set(position, if is_at_risk { value.map(copy) } else { value });
                 }
@@ -86,20 +74,17 @@ impl Partition<'_> {
     fn fetch(&self, position: usize, row: c_int) -> Option<Option<Datum>> {
         let (mut is_null, mut is_out) = (false, false);
         let (window, position) = (self.window, position as c_int);
-        // SAFETY: the window object is live, the function has this argument, and
-        // the closure holds nothing that an error would have to drop.
+        // SAFETY: the window object is live, and the function has this argument.
         let datum = unsafe {
-            guarded(|| {
-                WinGetFuncArgInPartition(
-                    window,
-                    position,
-                    row,
-                    SEEK_HEAD,
-                    false,
-                    &mut is_null,
-                    &mut is_out,
-                )
-            })
+            ffi::WinGetFuncArgInPartition(
+                window,
+                position,
+                row,
+                SEEK_HEAD,
+                false,
+                &mut is_null,
+                &mut is_out,
+            )
         };
         (!is_out).then_some((!is_null).then_some(datum))
     }
@@ -119,12 +104,12 @@ pub fn partition_state<T: 'static>(
     // freed with the partition, by the context that also drops the state.
     unsafe {
         let size = size_of::<*mut Attached>();
-        let slot = guarded(|| WinGetPartitionLocalMemory(window, size)).cast::<*mut Attached>();
+        let slot = ffi::WinGetPartitionLocalMemory(window, size).cast::<*mut Attached>();
         if (*slot).is_null() {
             let state = prepare(&Partition { call, window })?;
             *slot = attach(pg_sys::GetMemoryChunkContext(slot.cast()), state);
         }
         let state = (**slot).downcast_ref().expect("a function keeps one type of state");
-        Ok((state, RowId(guarded(|| WinGetCurrentPosition(window)) as u32)))
+        Ok((state, RowId(ffi::WinGetCurrentPosition(window) as u32)))
     }
 }

@@ -3,9 +3,9 @@
 use super::output::Selection;
 use super::scene::Scene;
 use super::{Job, choose};
-use crate::Result;
 use crate::geometry::{Bits, Bounds};
 use crate::host::Host;
+use crate::{Notice, Result};
 
 /// The search ends this near the number of vertices asked for.
 const SLACK: f64 = 1e-3;
@@ -40,10 +40,7 @@ pub(super) fn search(
 
     let (mut best, mut count) = attempt(f64::INFINITY)?;
     if count > goal {
-        host.notice(&format!(
-            "keep_fraction asks for {goal} of {total} vertices, \
-             but the tolerance and the topology need {count}"
-        ));
+        host.notice(Notice::FractionOutOfReach { goal, total, count });
         return Ok(best);
     }
     let (finest, most) = attempt(0.0)?;

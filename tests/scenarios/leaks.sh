@@ -78,4 +78,11 @@ END $$;
 
 SELECT test.connect() AS pid \gset
 SELECT check_flat(endings, :pid) FROM endings;
+
+-- The cancel is pending when the call starts, and the notice about degrees is the first to look.
+SELECT ask('SELECT headroom()') AS room \gset
+SELECT test.fails($$SELECT ask('SELECT ST_NPoints(ST_SimplifyClassic(ST_Point(0, 0, 4326),
+    100 * pg_cancel_backend(pg_backend_pid())::integer))')$$, '57014', '%user request')
+FROM generate_series(1, 10);
+SELECT test.equal(ask('SELECT headroom()'), :room, 'headroom after cancels inside a notice');
 SQL

@@ -29,6 +29,16 @@ SELECT test.equal(
     call || ' in a lateral join with a limit')
 FROM expected;
 
+-- An aggregate's sort keys are not its arguments, however many there are.
+SELECT test.equal(
+    test.answers(regexp_replace(item, 'context\)', format('context ORDER BY %s)',
+        (SELECT string_agg('id + ' || n, ', ') FROM generate_series(1, 12) n))), 'layer'),
+    whole, call || ' with sort keys')
+FROM expected WHERE kind = 'aggregate' AND call LIKE '%context)';
+SELECT test.equal(cardinality(ST_SimplifySubdivision(ST_Point(i, i), 1, NULL, 'dp', '{}' ORDER BY i, i + 1, i + 2, i + 3)),
+    3, 'sort keys after all five arguments')
+FROM generate_series(1, 3) i;
+
 -- Hash aggregation keeps many states at once, or spills them.
 SET enable_sort = off;
 SELECT test.ok(plan_has(query, '$.** ? (@.Strategy == "Hashed")'), call || ' is hashed'),

@@ -9,6 +9,7 @@ use crate::options::Options;
 use crate::pg::args::{Args, Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
+use crate::pg::notices::check_units;
 use crate::pg::postgis::Postgis;
 use crate::pg::window::partition_state;
 use crate::select::{self, Terms};
@@ -42,7 +43,7 @@ fn rank(
             (Layer::new("row"), Vec::new(), Parsed::default());
         partition.each_row(|args| {
             let at = Positions { method: None, options: seed + 2 };
-            options
+            let options = options
                 .read_uniform(args, at, |_, json| Options::parse(json, name, select::OPTIONS))?;
             let tolerance = tolerance(args);
             terms.try_push(Terms::new(
@@ -50,7 +51,9 @@ fn rank(
                 args.boolean(seed).unwrap_or(false),
                 args.float(seed + 1).unwrap_or(1.0),
             )?)?;
-            postgis.read(&mut layer, tolerance.and(args.datum(0))).map(drop)
+            postgis.read(&mut layer, tolerance.and(args.datum(0)))?;
+            check_units(&layer, tolerance.as_slice(), options.lonlat);
+            Ok(())
         })?;
         select::remoteness(&layer, &terms, &options.latest().unwrap_or_default(), &Backend)
     })?;

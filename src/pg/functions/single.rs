@@ -1,11 +1,10 @@
 //! The simplifiers that see one row at a time.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use pgrx::IntoDatum;
 
-use crate::Result;
 use crate::geometry::{Bits, Context, Layer, RowId};
 use crate::host::Host;
 use crate::options::check_tolerance;
@@ -13,10 +12,12 @@ use crate::pg::args::{Args, Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::ContextCache;
+use crate::pg::notices::check_units;
 use crate::pg::planner;
 use crate::pg::postgis::Postgis;
 use crate::simplify::classic::Classic;
 use crate::simplify::{Job, Settings, simplify, simplify_wanted};
+use crate::{Notice, Result};
 
 const GEOM: usize = 0;
 const TOLERANCE: usize = 1;
@@ -35,7 +36,6 @@ struct Site<S> {
     settings: RefCell<Parsed<S>>,
     context: ContextCache,
     has_constant_context: bool,
-    has_given_notice: Cell<bool>,
 }
 
 impl<S: Copy + PartialEq + 'static> Site<S> {
@@ -45,7 +45,6 @@ impl<S: Copy + PartialEq + 'static> Site<S> {
             settings: RefCell::default(),
             context: ContextCache::default(),
             has_constant_context: planner::has_constant_context(call),
-            has_given_notice: Cell::new(false),
         })
     }
 
@@ -61,11 +60,12 @@ impl<S: Copy + PartialEq + 'static> Site<S> {
     }
 
     /// The geometry as a layer, and its tolerance; nothing if either is NULL.
-    fn row(&self, args: &Args) -> Result<Option<(Layer, f64)>> {
+    fn row(&self, args: &Args, is_lonlat: bool) -> Result<Option<(Layer, f64)>> {
         let tolerance = args.float(TOLERANCE).map(check_tolerance).transpose()?;
         let Some((tolerance, geom)) = tolerance.zip(args.datum(GEOM)) else { return Ok(None) };
         let mut layer = Layer::new("row");
         self.postgis.read(&mut layer, Some(geom))?;
+        check_units(&layer, &[tolerance], is_lonlat);
         Ok(Some((layer, tolerance)))
     }
 
@@ -79,18 +79,16 @@ impl<S: Copy + PartialEq + 'static> Site<S> {
 fn consistent(call: &Call) -> Reply {
     let (site, args) = (Site::of(call), call.args());
     let settings = &site.settings(&args, 3, Settings::parse)?;
-    let Some((layer, tolerance)) = site.row(&args)? else { return Ok(None) };
+    let Some((layer, tolerance)) = site.row(&args, settings.options.lonlat)? else {
+        return Ok(None);
+    };
     let context = site.context(&args, 2)?;
     let context = context.as_deref();
     let job =
         Job { layer: &layer, tolerances: &[tolerance], contexts: context.as_slice(), settings };
     let result = simplify(&job, &Backend)?;
-    let is_all_context = settings.options.simplify_boundary && result.is_pinned_by_context(&layer);
-    if is_all_context && !site.has_given_notice.replace(true) {
-        Backend.notice(
-            "the context runs along a whole geometry, which therefore stays as it is; \
-             to simplify a row along with its neighbours, use ST_SimplifyWithNeighbors",
-        );
+    if settings.options.simplify_boundary && result.is_pinned_by_context(&layer) {
+        Backend.notice(Notice::PinnedByContext);
     }
     site.postgis.write(&layer, RowId(0), &result)
 }
@@ -99,7 +97,9 @@ fn consistent(call: &Call) -> Reply {
 fn with_neighbors(call: &Call) -> Reply {
     let (site, args) = (Site::of(call), call.args());
     let settings = &site.settings(&args, 4, Settings::parse_local)?;
-    let Some((mut layer, tolerance)) = site.row(&args)? else { return Ok(None) };
+    let Some((mut layer, tolerance)) = site.row(&args, settings.options.lonlat)? else {
+        return Ok(None);
+    };
     site.postgis.read(&mut layer, args.datum(NEIGHBORS))?;
     let context = site.context(&args, 3)?;
     let context = context.as_deref();
@@ -114,7 +114,7 @@ fn with_neighbors(call: &Call) -> Reply {
 fn classic(call: &Call) -> Reply {
     let (site, args) = (Site::of(call), call.args());
     let classic = site.settings(&args, 2, Classic::parse)?;
-    let Some((layer, tolerance)) = site.row(&args)? else { return Ok(None) };
+    let Some((layer, tolerance)) = site.row(&args, false)? else { return Ok(None) };
     site.postgis.write(&layer, RowId(0), &classic.simplify(&layer, tolerance, &Backend)?)
 }
 

@@ -11,6 +11,7 @@ use crate::pg::args::{Args, Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::{ContextCache, ContextColumn};
+use crate::pg::notices::check_units;
 use crate::pg::postgis::{MAX_DATUM, Postgis};
 use crate::pg::window::partition_state;
 use crate::simplify::{Job, Settings, Simplified, simplify, simplify_wanted};
@@ -69,6 +70,7 @@ impl Rows {
     fn simplify(&self) -> Result<Simplified> {
         let (contexts, settings) =
             (&self.context.parts(), &self.settings.latest().unwrap_or_default());
+        check_units(&self.layer, &self.tolerances, settings.options.lonlat);
         simplify(
             &Job { layer: &self.layer, tolerances: &self.tolerances, contexts, settings },
             &Backend,
@@ -102,6 +104,7 @@ fn batch(call: &Call) -> Reply {
         let Rows { mut layer, tolerances, context, settings } = rows;
         let Some(settings) = settings.latest() else { return Ok((None, layer, wanted)) };
         let tolerance = tolerances.into_iter().fold(0.0, f64::max);
+        check_units(&layer, &[tolerance], settings.options.lonlat);
         let result =
             simplify_wanted(&mut layer, &wanted, tolerance, &context.parts(), &settings, &Backend)?;
         Ok((Some(result), layer, wanted))

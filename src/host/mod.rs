@@ -1,14 +1,16 @@
 //! What the engine needs from the program that runs it.
 
+mod crew;
+
 use std::cmp::Ordering;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use self::crew::{Crew, on_threads};
 use crate::memory::{self, Grow};
-use crate::{Error, Result};
+use crate::{Notice, Result};
 
 /// The engine's surroundings. The defaults suit a program with nothing to add.
 pub trait Host {
@@ -18,9 +20,10 @@ pub trait Host {
         memory::admit(0)
     }
 
-    /// Like [`Host::poll`] while helper threads run: it must not end the process.
-    fn peek(&self) -> Result<()> {
-        self.poll()
+    /// Might [`Host::poll`] have anything to do? A poll may end the process, so helper
+    /// threads are brought to rest for it, and this spares them the idle ones.
+    fn needs_poll(&self) -> bool {
+        true
     }
 
     /// How many threads one call may use.
@@ -33,31 +36,21 @@ pub trait Host {
         spawn();
     }
 
-    /// Tells the user something that is not an error.
-    fn notice(&self, _message: &str) {}
+    /// Tells the user something that is not an error. It is lost inside [`in_batches`]
+    /// if there are threads, so give it before or after.
+    fn notice(&self, _notice: Notice) {}
 }
 
 /// A host that never interrupts, with this many threads.
 pub struct Standalone(pub usize);
 
 impl Host for Standalone {
+    fn needs_poll(&self) -> bool {
+        self.poll().is_err()
+    }
+
     fn threads(&self) -> usize {
         self.0
-    }
-}
-
-/// One thread's host inside [`in_batches`]. Only the calling thread sees the real one.
-struct Worker<'a> {
-    stop: &'a AtomicBool,
-    host: Option<&'a dyn Host>,
-}
-
-impl Host for Worker<'_> {
-    fn poll(&self) -> Result<()> {
-        if self.stop.load(Relaxed) {
-            return Err(Error::Interrupted);
-        }
-        self.host.map_or(Ok(()), Host::peek)
     }
 }
 
@@ -72,7 +65,7 @@ pub fn in_batches<T: Send>(
 ) -> Result<Vec<T>> {
     let batches = count.div_ceil(size);
     let threads = if batches > 1 { host.threads().min(batches) } else { 1 };
-    let (next, stop) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let (next, crew) = (AtomicUsize::new(0), Crew::default());
     let drain = |host: &dyn Host| -> Result<Vec<(usize, T)>> {
         let mut done = Vec::new();
         loop {
@@ -83,52 +76,13 @@ pub fn in_batches<T: Send>(
             host.poll()
                 .and_then(|()| work(start..count.min(start + size), host))
                 .and_then(|result| done.try_push((start, result)))
-                .inspect_err(|_| stop.store(true, Relaxed))?;
+                .inspect_err(|_| crew.stop.store(true, Relaxed))?;
         }
     };
     let mut done =
-        if threads > 1 { on_threads(host, threads, &stop, &drain)? } else { drain(host)? };
+        if threads > 1 { on_threads(host, threads, &crew, &drain)? } else { drain(host)? };
     done.sort_unstable_by_key(|&(start, _)| start);
     memory::collect(done.into_iter().map(|(_, result)| result))
-}
-
-/// Runs `drain` on the calling thread and on helpers, and joins what they return.
-fn on_threads<T: Send>(
-    host: &dyn Host,
-    threads: usize,
-    stop: &AtomicBool,
-    drain: &(impl Fn(&dyn Host) -> Result<Vec<T>> + Sync),
-) -> Result<Vec<T>> {
-    let caller = std::thread::current();
-    std::thread::scope(|scope| {
-        let help = || {
-            let done = drain(&Worker { stop, host: None });
-            caller.unpark();
-            done
-        };
-        // A helper that the system refuses leaves its share to the others.
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
-        let mut helpers = Vec::new();
-        host.without_signals(&mut || helpers.extend((1..threads).filter_map(spawn)));
-
-        let mut all = drain(&Worker { stop, host: Some(host) });
-        for helper in helpers {
-            while !helper.is_finished() {
-                if let Err(error) = host.peek() {
-                    stop.store(true, Relaxed);
-                    all = Err(error);
-                }
-                std::thread::park_timeout(Duration::from_micros(200));
-            }
-            let theirs = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            all = match (all, theirs) {
-                (Ok(mut all), Ok(theirs)) => all.try_extend(theirs).map(|()| all),
-                // Threads that were told to stop report that; the cause is the other error.
-                (Ok(_) | Err(Error::Interrupted), Err(error)) | (Err(error), _) => Err(error),
-            };
-        }
-        all
-    })
 }
 
 /// Lets the threads work on parts of some data, one each at a time.

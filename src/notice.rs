@@ -1,0 +1,36 @@
+//! Everything that users are told about a call that succeeds.
+
+/// Advice for [`crate::host::Host::notice`]. Each variant is one kind, and a statement
+/// shows only the first notice of a kind.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Notice {
+    #[error(
+        "SRID {srid} is in degrees, and so is the tolerance of {tolerance}; \
+         for metres, use the option lonlat"
+    )]
+    ToleranceInDegrees { srid: i32, tolerance: f64 },
+    #[error(
+        "the context runs along a whole geometry, which therefore stays as it is; \
+         to simplify a row along with its neighbours, use ST_SimplifyWithNeighbors"
+    )]
+    PinnedByContext,
+    #[error(
+        "keep_fraction asks for {goal} of {total} vertices, \
+         but the tolerance and the topology need {count}"
+    )]
+    FractionOutOfReach { goal: f64, total: usize, count: f64 },
+}
+
+impl Notice {
+    /// What the user can do about it, if the message does not say it all.
+    pub fn hint(&self) -> Option<&'static str> {
+        match self {
+            Self::ToleranceInDegrees { .. } => Some(
+                "Pass '{\"lonlat\": true}' as the options. \
+                 For ST_SimplifyClassic, project the geometry with ST_Transform.",
+            ),
+            _ => None,
+        }
+    }
+}
