@@ -124,10 +124,10 @@ pub fn length(vector: Coord) -> f64 {
     dot(vector, vector).sqrt()
 }
 
-fn dot(a: Coord, b: Coord) -> f64 {
+pub fn dot(a: Coord, b: Coord) -> f64 {
     a.x * b.x + a.y * b.y
 }
 
-fn cross(a: Coord, b: Coord) -> f64 {
+pub fn cross(a: Coord, b: Coord) -> f64 {
     a.x * b.y - a.y * b.x
 }

@@ -3,13 +3,14 @@
 //! A path that revisits a point can be matched in several ways, and a ring from
 //! any start. The match that strays least is the one to judge.
 
-use super::edge::distance;
+use super::metric::{Metric, is_equal, plan};
+use super::space::Position;
 use crate::Result;
 use crate::geometry::{Coord, Layer, Path};
 use crate::host::Host;
 use crate::memory::{self, Grow};
 
-/// How far an original vertex is from what replaces it.
+/// How far a point of a stretch is from its shortcut, or the other way round.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Deviation {
     pub distance: f64,
@@ -25,6 +26,7 @@ impl Deviation {
 /// An original path, cut at the vertices that were kept.
 #[derive(Default)]
 pub struct Match {
+    vertices: Vec<u32>,
     points: Vec<Coord>,
     kept: Vec<usize>,
     pub deviation: Deviation,
@@ -35,6 +37,7 @@ impl Match {
     pub fn find(
         (original, before): (&Layer, &Path),
         (simplified, after): (&Layer, &Path),
+        metric: Metric,
         host: &dyn Host,
     ) -> Result<Option<Self>> {
         let is_closed = |points: &[Coord]| points.first() == points.last();
@@ -53,7 +56,7 @@ impl Match {
                 continue;
             }
             host.poll()?;
-            let Some(found) = align(&old.starting_at(start)?, &new, host)? else { continue };
+            let Some(found) = align(old.starting_at(start)?, &new, metric, host)? else { continue };
             if found.deviation.distance == 0.0 {
                 return Ok(Some(found));
             }
@@ -66,7 +69,16 @@ impl Match {
 
     /// The stretches that lost a vertex, each with both its ends.
     pub fn stretches(&self) -> impl Iterator<Item = &[Coord]> {
-        let stretches = self.kept.windows(2).map(|ends| &self.points[ends[0]..=ends[1]]);
+        self.cut(&self.points)
+    }
+
+    /// The same stretches, as vertices of the original layer.
+    pub fn stretch_vertices(&self) -> impl Iterator<Item = &[u32]> {
+        self.cut(&self.vertices)
+    }
+
+    fn cut<'a, T>(&self, path: &'a [T]) -> impl Iterator<Item = &'a [T]> {
+        let stretches = self.kept.windows(2).map(|ends| &path[ends[0]..=ends[1]]);
         stretches.filter(|stretch| stretch.len() > 2)
     }
 }
@@ -105,6 +117,10 @@ impl<'a> Walk<'a> {
         self.layer.coords()[self.vertices[at] as usize]
     }
 
+    fn position(&self, at: usize, metric: Metric) -> Position {
+        metric.position(self.layer, self.vertices[at])
+    }
+
     fn is_same(&self, at: usize, other: &Self, other_at: usize) -> bool {
         are_same((self.layer, self.vertices[at]), (other.layer, other.vertices[other_at]))
     }
@@ -112,18 +128,18 @@ impl<'a> Walk<'a> {
 
 fn are_same((ours, a): (&Layer, u32), (theirs, b): (&Layer, u32)) -> bool {
     let (a, b) = (a as usize, b as usize);
-    let is_equal = |a: f64, b: f64| a == b || a.is_nan() && b.is_nan();
     ours.coords()[a] == theirs.coords()[b]
         && is_equal(ours.z(a), theirs.z(b))
         && is_equal(ours.m(a), theirs.m(b))
 }
 
 /// The best match of two walks that start at the same vertex.
-fn align(old: &Walk, new: &Walk, host: &dyn Host) -> Result<Option<Match>> {
-    let Some(latest) = latest_match(old, new)? else { return Ok(None) };
+fn align(old: Walk, new: &Walk, metric: Metric, host: &dyn Host) -> Result<Option<Match>> {
+    let Some(latest) = latest_match(&old, new)? else { return Ok(None) };
     let deviation = |at: usize, segment: usize| {
-        let vertex = old.point(at);
-        Deviation { distance: distance(vertex, new.point(segment), new.point(segment + 1)), vertex }
+        let vertex = old.position(at, metric);
+        let ends = [segment, segment + 1].map(|end| new.position(end, metric));
+        Deviation { distance: metric.distance(vertex, ends), vertex: plan(vertex) }
     };
     let is_exact = latest.windows(2).enumerate().all(|(segment, ends)| {
         (ends[0] + 1..ends[1]).all(|at| deviation(at, segment).distance == 0.0)
@@ -134,7 +150,7 @@ fn align(old: &Walk, new: &Walk, host: &dyn Host) -> Result<Option<Match>> {
     };
     host.poll()?;
     let points = memory::collect((0..old.len()).map(|at| old.point(at)))?;
-    Ok(Some(Match { points, kept, deviation }))
+    Ok(Some(Match { vertices: old.vertices, points, kept, deviation }))
 }
 
 /// The last place in `old` that each vertex of `new` can have.
@@ -179,6 +195,9 @@ fn best_match(
         let mut waiting = prefixes.iter().peekable();
         let mut best: Option<Prefix> = None;
         for at in prefixes[0].at..=limit {
+            if at % 1024 == 1023 {
+                host.poll()?;
+            }
             if let Some(best) = &mut best {
                 best.worst = best.worst.max(deviation(at, segment));
                 if is_same(at, segment + 1) {

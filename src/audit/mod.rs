@@ -1,43 +1,69 @@
-//! The guarantees, checked independently of the simplifier.
+//! The guarantees and the promises of options, checked independently of the simplifier.
 //!
 //! The audit sees only geometries before and after, so it judges any
-//! simplifier. With ours it shares the layer, the box tree and geo's exact
-//! orientation test, and no decision.
+//! simplifier. With ours it shares the layer and its WKB, the box tree and geo's
+//! exact orientation test, and no decision or measure.
 
 mod contacts;
+mod dropped;
 mod edge;
 mod feature;
 mod few;
+mod globe;
 mod matching;
+mod metric;
 mod outline;
 mod pairs;
+mod promises;
 mod relate;
 mod report;
 mod row;
 mod sides;
+mod space;
+mod stray;
 mod validity;
 
 pub use report::{Fault, Kind, Report};
 
 use crate::Result;
-use crate::geometry::Layer;
+use crate::geometry::{Bits, Layer};
 use crate::host::{Host, in_batches};
 use crate::memory::{self, Grow};
+use crate::options::Options;
 use feature::{Change, Feature, Multi};
+use metric::Metric;
+use promises::Evidence;
 use row::Row;
 use sides::Surroundings;
 
 /// The number of rows or features that a thread takes at once.
 const BATCH: usize = 64;
 
-/// Checks `simplified` against `original`, row by row, with one tolerance for each.
+/// That one layer is another simplified, and on what terms.
 ///
 /// A row whose original is NULL takes no part. Each point, line and polygon of
 /// the context is a feature of its own, as is each member of a row that is a
 /// geometry collection.
-///
-/// # Panics
-/// If the layers and the tolerances differ in length.
+#[derive(Clone, Copy)]
+pub struct Claim<'a> {
+    /// The rows before.
+    pub original: &'a Layer,
+    /// The same rows after.
+    pub simplified: &'a Layer,
+    /// The tolerance of each row.
+    pub tolerances: &'a [f64],
+    /// The features that were to stay as they are.
+    pub context: &'a [&'a Layer],
+    /// The options that the result was made with.
+    pub options: &'a Options,
+}
+
+/// Reads the options of any simplifier and any method.
+pub fn parse_options(json: &str) -> Result<Options> {
+    Options::parse(json, "ST_SimplifyAudit", &promises::keys())
+}
+
+/// [`Claim::check`] for a result that was made without options.
 pub fn audit(
     original: &Layer,
     simplified: &Layer,
@@ -45,36 +71,75 @@ pub fn audit(
     context: &[&Layer],
     host: &dyn Host,
 ) -> Result<Report> {
-    assert!(
-        original.rows().len() == tolerances.len() && simplified.rows().len() == tolerances.len()
-    );
-    let mut members = Vec::new();
-    for &layer in context {
-        original.check_srid(layer)?;
-        for row in layer.row_ids() {
-            host.poll()?;
-            let split = feature::split(layer, row, Multi::Members)?;
-            members.try_extend(split.into_iter().map(|paths| (layer, paths)))?;
-        }
+    Claim { original, simplified, tolerances, context, options: &Options::default() }.check(host)
+}
+
+impl Claim<'_> {
+    /// Checks each row alone, then each pair of features, then what the options promise.
+    ///
+    /// # Panics
+    /// If the layers and the tolerances differ in length.
+    pub fn check(&self, host: &dyn Host) -> Result<Report> {
+        let Self { original, simplified, tolerances, options, .. } = *self;
+        self.check_input()?;
+        let members = self.context_members(host)?;
+        host.poll()?;
+        let context = &Surroundings::new(members.iter().flatten())?;
+
+        // The guarantees are about the rings that stay.
+        let dropped = &match options.min_area > 0.0 {
+            true => dropped::find(original, simplified, host)?,
+            false => Bits::new(original.paths().len())?,
+        };
+        let has_dropped = dropped.first_in(0, original.paths().len()).is_some();
+        let rest = has_dropped.then(|| dropped::without(original, dropped, host)).transpose()?;
+        let before = rest.as_ref().unwrap_or(original);
+        let ids = memory::collect(original.row_ids().filter(|&id| !original.row(id).is_null()))?;
+        let rows = map(&ids, host, |&id, host| Row::new(before, simplified, id, host))?;
+        let rows = &memory::collect(rows.iter().flatten())?;
+
+        let metric = Metric::of(options);
+        let alone = in_batches(host, rows.len(), BATCH, |batch, host| {
+            let mut report = Report::default();
+            for row in &rows[batch] {
+                report.merge(row.check(tolerances[row.id.index()], metric, context, host)?);
+            }
+            Ok(report)
+        })?;
+
+        let fixed = context.members.iter().map(|member| Change::new(None, member, member));
+        let features = rows.iter().flat_map(|row| row.changes()).chain(fixed);
+        let features = memory::collect(features.filter(|f| !f.before.outline.bounds.is_empty()))?;
+        host.poll()?;
+        let together = pairs::check(&features, host)?;
+
+        let evidence = Evidence { options, metric, original, dropped, rows, context };
+        let mut report = promises::check(&evidence, host)?;
+        report.vertices_before = original.coords().len();
+        alone.into_iter().chain(together).for_each(|part| report.merge(part));
+        Ok(report)
     }
-    let members = map(&members, host, |(layer, paths), host| Feature::new(layer, paths, host))?;
-    host.poll()?;
-    let context = Surroundings::new(members.iter().flatten())?;
 
-    let ids = memory::collect(original.row_ids().filter(|&id| !original.row(id).is_null()))?;
-    let rows = map(&ids, host, |&id, host| Row::new(original, simplified, id, host))?;
-    let alone = in_batches(host, rows.len(), 1, |batch, host| {
-        rows[batch.start].iter().try_fold(Report::default(), |report, row| {
-            Ok(report.merged(row.check(tolerances, &context, host)?))
-        })
-    })?;
+    /// Fails if the layers do not fit each other or the options.
+    fn check_input(&self) -> Result<()> {
+        let layers = [self.original, self.simplified];
+        assert!(layers.iter().all(|layer| layer.rows().len() == self.tolerances.len()));
+        self.context.iter().try_for_each(|layer| self.original.check_srid(layer))?;
+        let mut in_degrees = layers.iter().chain(self.context).filter(|_| self.options.lonlat);
+        in_degrees.try_for_each(|layer| layer.check_lonlat())
+    }
 
-    let fixed = context.members.iter().map(|member| Change::new(None, member, member));
-    let features = rows.iter().flatten().flat_map(Row::changes).chain(fixed);
-    let features = memory::collect(features.filter(|f| !f.before.outline.bounds.is_empty()))?;
-    host.poll()?;
-    let together = pairs::check(&features, host)?;
-    Ok(alone.into_iter().chain(together).fold(Report::default(), Report::merged))
+    fn context_members(&self, host: &dyn Host) -> Result<Vec<Vec<Feature>>> {
+        let mut members = Vec::new();
+        for &layer in self.context {
+            for row in layer.row_ids() {
+                host.poll()?;
+                let split = feature::split(layer, row, Multi::Members)?;
+                members.try_extend(split.into_iter().map(|paths| (layer, paths)))?;
+            }
+        }
+        map(&members, host, |(layer, paths), host| Feature::new(layer, paths, host))
+    }
 }
 
 /// What `make` gives for each item, in batches.

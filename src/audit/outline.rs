@@ -111,6 +111,11 @@ impl Outline {
         (index > part.first).then(|| self.points[index as usize - 1])
     }
 
+    /// All edges.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + use<'_> {
+        self.runs.iter().flat_map(|run| self.edges_of(run))
+    }
+
     /// The edges whose boxes meet `area`.
     pub fn edges_in(&self, area: Bounds) -> Result<impl Iterator<Item = Edge> + use<'_>> {
         let edges = self.runs_in(area)?.flat_map(|run| self.edges_of(run));

@@ -10,13 +10,13 @@ use crate::geometry::{Coord, RowId};
 /// How many faults of each kind a report describes.
 const EXAMPLES: usize = 3;
 
-/// A way to break a guarantee. The first five count rows, the others pairs of features.
+/// A way to break a guarantee or the promise of an option.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     /// The vertices are not the original's, in order, with their Z and M.
     VerticesChanged,
-    /// A dropped vertex is farther than the tolerance from what replaces it.
+    /// A dropped vertex and what replaces it are farther apart than the tolerance.
     BeyondTolerance,
     /// The type, SRID, parts, rings or ring direction changed, or a path collapsed.
     ShapeChanged,
@@ -30,10 +30,18 @@ pub enum Kind {
     ContactChanged,
     /// A context vertex lies between a stretch and the segment that replaces it.
     SideChanged,
+    /// Against `simplify_boundary`, an edge went that lacks a polygon on one side.
+    BoundaryChanged,
+    /// Against `clearance`, a row came too near to a feature of the context.
+    ClearanceLost,
+    /// Against `min_angle`, a new corner is too sharp.
+    SharpCorner,
+    /// Against `min_area`, a ring went that had to stay.
+    RingDropped,
 }
 
 impl Kind {
-    /// All kinds, in the order of the guarantees.
+    /// The kinds that every audit looks for, in the order of the guarantees.
     pub const ALL: [Self; 8] = [
         Self::VerticesChanged,
         Self::BeyondTolerance,
@@ -74,7 +82,8 @@ pub struct Report {
     pub max_deviation: f64,
     /// The first few faults of each kind.
     pub faults: Vec<Fault>,
-    counts: [u64; Kind::ALL.len()],
+    /// The kinds that were found, and those that an option had the audit look for.
+    counts: BTreeMap<Kind, u64>,
 }
 
 impl Report {
@@ -85,12 +94,13 @@ impl Report {
 
     /// The number of faults of a kind.
     pub fn count(&self, kind: Kind) -> u64 {
-        self.counts[kind as usize]
+        self.counts.get(&kind).copied().unwrap_or(0)
     }
 
     /// The report as `ST_SimplifyAudit` gives it: rows count from 1, and locations are EWKT.
     pub fn to_json(&self, srid: i32) -> Value {
-        let counts = BTreeMap::from(Kind::ALL.map(|kind| (kind, self.count(kind))));
+        let mut counts = BTreeMap::from(Kind::ALL.map(|kind| (kind, 0)));
+        counts.extend(&self.counts);
         let faults = self.faults.iter().map(|fault| {
             json!({
                 "kind": fault.kind,
@@ -105,26 +115,32 @@ impl Report {
             "rows": self.rows,
             "vertices_before": self.vertices_before,
             "vertices_after": self.vertices_after,
-            "max_deviation": self.max_deviation,
+            "max_deviation": self.max_deviation.min(f64::MAX),
             "counts": counts,
             "faults": Vec::from_iter(faults),
         })
     }
 
+    /// Gives a kind its count, even if that stays 0.
+    pub(super) fn look_for(&mut self, kind: Kind) {
+        self.counts.entry(kind).or_default();
+    }
+
     pub(super) fn add(&mut self, fault: Fault) {
-        self.counts[fault.kind as usize] += 1;
+        *self.counts.entry(fault.kind).or_default() += 1;
         self.describe(fault);
     }
 
     /// Adds a report on later rows.
-    pub(super) fn merged(mut self, later: Self) -> Self {
+    pub(super) fn merge(&mut self, later: Self) {
         self.rows += later.rows;
         self.vertices_before += later.vertices_before;
         self.vertices_after += later.vertices_after;
         self.max_deviation = self.max_deviation.max(later.max_deviation);
-        self.counts = Kind::ALL.map(|kind| self.count(kind) + later.count(kind));
+        for (kind, count) in later.counts {
+            *self.counts.entry(kind).or_default() += count;
+        }
         later.faults.into_iter().for_each(|fault| self.describe(fault));
-        self
     }
 
     fn describe(&mut self, fault: Fault) {

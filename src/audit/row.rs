@@ -3,21 +3,23 @@
 use super::feature::{Change, Feature};
 use super::few::Few;
 use super::matching::{Deviation, Match};
+use super::metric::Metric;
 use super::outline::Outline;
 use super::report::{Fault, Kind, Report};
 use super::sides::Surroundings;
+use super::stray;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Layer, Path, RowId};
 use crate::host::Host;
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 
 /// One row, before and after.
 pub struct Row<'a> {
-    id: RowId,
+    pub id: RowId,
     original: &'a Layer,
     simplified: &'a Layer,
-    before: Few<Feature>,
-    after: Few<Feature>,
+    pub before: Few<Feature>,
+    pub after: Few<Feature>,
 }
 
 impl<'a> Row<'a> {
@@ -42,13 +44,13 @@ impl<'a> Row<'a> {
 
     pub fn check(
         &self,
-        tolerances: &[f64],
+        tolerance: f64,
+        metric: Metric,
         context: &Surroundings,
         host: &dyn Host,
     ) -> Result<Report> {
         let mut report = Report::default();
         report.rows = 1;
-        report.vertices_before = self.original.vertices_of(self.id).len();
         report.vertices_after = self.simplified.vertices_of(self.id).len();
         let structure = self.changed_structure();
         if let Some(detail) = structure {
@@ -59,16 +61,11 @@ impl<'a> Row<'a> {
         }
         self.check_validity(&mut report);
 
-        let matches = if structure.is_none() { self.matches(&mut report, host)? } else { None };
-        let worst = match &matches {
-            Some(all) => all.iter().map(|m| m.deviation).fold(Deviation::default(), Deviation::max),
-            None => self.farthest_vertex(host)?,
+        let matches = match structure {
+            None => self.matches(metric, &mut report, host)?,
+            Some(_) => None,
         };
-        report.max_deviation = worst.distance;
-        if worst.distance > tolerances[self.id.index()] + self.rounding() {
-            let detail = format!("a vertex is {} away", worst.distance);
-            report.add(self.fault(Kind::BeyondTolerance, Some(worst.vertex), &detail));
-        }
+        self.check_bound(matches.as_deref(), tolerance, metric, &mut report, host)?;
         for vertex in context.swept_by(matches.iter().flatten().flat_map(Match::stretches), host)? {
             let detail = "a context vertex lies between a stretch and its shortcut";
             report.add(self.fault(Kind::SideChanged, Some(vertex), detail));
@@ -76,7 +73,35 @@ impl<'a> Row<'a> {
         Ok(report)
     }
 
-    fn fault(&self, kind: Kind, location: Option<Coord>, detail: &str) -> Fault {
+    fn check_bound(
+        &self,
+        matches: Option<&[Match]>,
+        tolerance: f64,
+        metric: Metric,
+        report: &mut Report,
+        host: &dyn Host,
+    ) -> Result<()> {
+        let vertex = match matches {
+            Some(all) => all.iter().map(|m| m.deviation).fold(Deviation::default(), Deviation::max),
+            None => self.farthest_vertex(metric, host)?,
+        };
+        let mut worst = vertex;
+        let curved = matches.filter(|_| metric.is_lonlat).unwrap_or_default();
+        for stretch in curved.iter().flat_map(Match::stretch_vertices) {
+            let stretch = stretch.iter().map(|&vertex| metric.position(self.original, vertex));
+            worst = stray::farthest(&memory::collect(stretch)?, worst, host)?;
+        }
+        report.max_deviation = worst.distance;
+        let limit = tolerance * (1.0 + metric.leeway()) + metric.rounding(self.original, self.id);
+        let found = [("a vertex", vertex), ("a point of a shortcut", worst)];
+        if let Some((what, far)) = found.iter().find(|(_, far)| far.distance > limit) {
+            let detail = format!("{what} is {} away", far.distance);
+            report.add(self.fault(Kind::BeyondTolerance, Some(far.vertex), &detail));
+        }
+        Ok(())
+    }
+
+    pub fn fault(&self, kind: Kind, location: Option<Coord>, detail: &str) -> Fault {
         Fault { kind, row: self.id, other_row: None, location, detail: detail.into() }
     }
 
@@ -131,11 +156,17 @@ impl<'a> Row<'a> {
     }
 
     /// A match for each path, or nothing after reporting a path that has none.
-    fn matches(&self, report: &mut Report, host: &dyn Host) -> Result<Option<Vec<Match>>> {
+    fn matches(
+        &self,
+        metric: Metric,
+        report: &mut Report,
+        host: &dyn Host,
+    ) -> Result<Option<Vec<Match>>> {
         let mut matches = Vec::new();
         for (old, new) in self.paths() {
             host.poll()?;
-            let Some(found) = Match::find((self.original, old), (self.simplified, new), host)?
+            let Some(found) =
+                Match::find((self.original, old), (self.simplified, new), metric, host)?
             else {
                 let detail = "the path that starts here has new, moved or reordered vertices, \
                               or lost an end";
@@ -148,8 +179,8 @@ impl<'a> Row<'a> {
         Ok(Some(matches))
     }
 
-    /// With no match, any part of the result may be what replaces a vertex.
-    fn farthest_vertex(&self, host: &dyn Host) -> Result<Deviation> {
+    /// With no match, any part of the result may be what replaces a vertex, and Z is left aside.
+    fn farthest_vertex(&self, metric: Metric, host: &dyn Host) -> Result<Deviation> {
         let paths = self.simplified.paths_of(self.id).iter();
         let result =
             Outline::new(paths.map(|path| (path.kind, self.simplified.points(path))), host)?;
@@ -158,15 +189,21 @@ impl<'a> Row<'a> {
         let mut nearest = [start; 2];
         for &vertex in &self.original.coords()[self.original.vertices_of(self.id)] {
             host.poll()?;
-            let distance = result.distance(vertex, worst.distance, &mut nearest);
+            let enough = if metric.is_lonlat { 0.0 } else { worst.distance };
+            let mut distance = result.distance(vertex, enough, &mut nearest);
+            if metric.is_lonlat {
+                // The edge that is nearest in degrees bounds the search in metres.
+                distance = metric.plan_distance(vertex, nearest);
+                for edge in result.edges_in(metric.around(Bounds::at(vertex), distance))? {
+                    if distance <= worst.distance {
+                        break;
+                    }
+                    host.poll()?;
+                    distance = distance.min(metric.plan_distance(vertex, [edge.from, edge.to]));
+                }
+            }
             worst = worst.max(Deviation { distance, vertex });
         }
         Ok(worst)
-    }
-
-    /// By how much two sound ways to compute a distance in this row may differ.
-    fn rounding(&self) -> f64 {
-        let Bounds { min, max } = self.original.bounds_of(self.id);
-        (8.0 * f64::EPSILON * ((max.x - min.x) + (max.y - min.y))).max(0.0)
     }
 }

@@ -10,7 +10,8 @@ use crate::memory::{self, Grow};
 /// The members of the context that are not empty.
 pub struct Surroundings<'a> {
     pub members: Vec<&'a Feature>,
-    tree: BoxTree,
+    /// Their boxes.
+    pub tree: BoxTree,
 }
 
 impl<'a> Surroundings<'a> {

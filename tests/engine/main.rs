@@ -6,6 +6,7 @@ mod locality;
 mod lonlat;
 mod minimal;
 mod needles;
+mod promises;
 mod ranking;
 mod scenes;
 mod support;

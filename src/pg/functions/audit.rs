@@ -4,11 +4,12 @@ use std::ffi::CString;
 
 use pgrx::pg_sys::{self, Datum};
 
-use crate::audit::{Report, audit};
+use crate::audit::{Claim, Report, parse_options};
 use crate::geometry::Layer;
 use crate::memory::Grow;
-use crate::options::check_tolerance;
+use crate::options::{Options, check_tolerance};
 use crate::pg::aggregate;
+use crate::pg::args::{Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::{ContextCache, ContextColumn};
@@ -18,6 +19,7 @@ const ORIGINAL: usize = 0;
 const SIMPLIFIED: usize = 1;
 const TOLERANCE: usize = 2;
 const CONTEXT: usize = 3;
+const OPTIONS: Positions = Positions { method: None, options: 4 };
 
 export! {
     topo_simplify_audit_add => add,
@@ -30,6 +32,7 @@ struct Rows {
     simplified: Layer,
     tolerances: Vec<f64>,
     context: ContextColumn,
+    options: Parsed<Options>,
 }
 
 fn add(call: &Call) -> Reply {
@@ -41,10 +44,14 @@ fn add(call: &Call) -> Reply {
         simplified: Layer::new("simplified row"),
         tolerances: Vec::new(),
         context: ContextColumn::default(),
+        options: Parsed::default(),
     };
     aggregate::transition(call, empty, |rows, args| {
         let tolerance = args.float(TOLERANCE).map(check_tolerance).transpose()?;
         let original = tolerance.and(args.datum(ORIGINAL));
+        if original.is_some() {
+            rows.options.read_uniform(args, OPTIONS, |_, json| parse_options(json))?;
+        }
         postgis.read(&mut rows.original, original)?;
         postgis.read(&mut rows.simplified, original.and(args.datum(SIMPLIFIED)))?;
         rows.tolerances.try_push(tolerance.unwrap_or(0.0))?;
@@ -55,10 +62,11 @@ fn add(call: &Call) -> Reply {
 fn finish(call: &Call) -> Reply {
     let json = match aggregate::state::<Rows>(call) {
         None => Report::default().to_json(0),
-        Some(Rows { original, simplified, tolerances, context }) => {
+        Some(Rows { original, simplified, tolerances, context, options }) => {
             let context = Vec::from_iter(context.parts().into_iter().map(|part| part.layer()));
-            let report = audit(original, simplified, tolerances, &context, &Backend)?;
-            report.to_json(original.srid.unwrap_or(0))
+            let options = &options.latest().unwrap_or_default();
+            let claim = Claim { original, simplified, tolerances, context: &context, options };
+            claim.check(&Backend)?.to_json(original.srid.unwrap_or(0))
         }
     };
     Ok(Some(jsonb(&json)))

@@ -1,0 +1,79 @@
+//! Which rings a result left out, so that the rest can be judged ring by ring.
+
+use crate::Result;
+use crate::geometry::{Bits, Layer, Path, PathKind, RowId};
+use crate::host::Host;
+use crate::memory::Grow;
+use crate::wkb::{self, Rewrite};
+
+/// The paths of `original` that are missing from `simplified`. It has none of a row
+/// whose result is anything but the original less some rings.
+pub fn find(original: &Layer, simplified: &Layer, host: &dyn Host) -> Result<Bits> {
+    let mut dropped = Bits::new(original.paths().len())?;
+    for row in original.row_ids() {
+        host.poll()?;
+        if (1..original.paths_of(row).len()).contains(&simplified.paths_of(row).len()) {
+            find_in_row(original, simplified, row, host)?
+                .into_iter()
+                .for_each(|at| dropped.add(at));
+        }
+    }
+    Ok(dropped)
+}
+
+/// A ring that may go touches none that stays, so a few vertices tell which is which.
+fn find_in_row(
+    original: &Layer,
+    simplified: &Layer,
+    row: RowId,
+    host: &dyn Host,
+) -> Result<Vec<usize>> {
+    let is_source = |old: &Path, new: &Path| {
+        let (before, after) = (original.points(old), simplified.points(new));
+        old.kind == new.kind
+            && before.is_empty() == after.is_empty()
+            && after.iter().take(3).all(|point| before.contains(point))
+    };
+    let mut results = simplified.paths_of(row).iter().peekable();
+    let (mut dropped, mut has_shell) = (Vec::new(), false);
+    for (at, old) in original.row(row).paths().zip(original.paths_of(row)) {
+        host.poll()?;
+        let may_stay = has_shell || old.kind != PathKind::Hole;
+        let stays = may_stay && results.next_if(|new| is_source(old, new)).is_some();
+        if old.kind == PathKind::Shell {
+            has_shell = stays;
+        }
+        match stays {
+            true => {}
+            false if old.is_ring() => dropped.try_push(at)?,
+            false => return Ok(Vec::new()),
+        }
+    }
+    Ok(if results.next().is_none() { dropped } else { Vec::new() })
+}
+
+/// A copy of `layer` that lacks the `dropped` rings.
+pub fn without(layer: &Layer, dropped: &Bits, host: &dyn Host) -> Result<Layer> {
+    let mut rest = Layer::new(layer.role);
+    for row in layer.row_ids() {
+        host.poll()?;
+        match wkb::write(layer, row, &Without(dropped))? {
+            Some(written) => wkb::read(&mut rest, &written.ewkb)?,
+            None => wkb::read_null(&mut rest)?,
+        };
+    }
+    Ok(rest)
+}
+
+struct Without<'a>(&'a Bits);
+
+impl Rewrite for Without<'_> {
+    fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()> {
+        let all = layer.paths()[path].vertices();
+        out.try_extend(all.filter(|_| !self.drops(path)).map(|vertex| vertex as u32))
+    }
+
+    fn drops(&self, path: usize) -> bool {
+        self.0.has(path)
+    }
+}
