@@ -102,3 +102,23 @@ fn options_in_metres() {
     }
     assert!(caught > 100);
 }
+
+#[test]
+fn the_bound_holds_at_the_poles() {
+    let (mut random, mut dropped) = (Rng::with_seed(22), 0);
+    for ((scene, _), method) in scenes::random(22, 400).zip(METHODS.iter().cycle()) {
+        // What would lie past the pole lies on it.
+        let [width, height] = [[4.0, 0.01], [2.0, 1e-4]].map(|steps| random.choice(steps).unwrap());
+        let hemisphere = random.choice([1.0, -1.0]).unwrap();
+        let place = |Coord { x, y }: Coord| Coord {
+            x: (x * width - 20.0).clamp(-180.0, 180.0),
+            y: hemisphere * (90.0 - height * (y - 2.0).clamp(0.0, 80.0)),
+        };
+        let rows = Vec::from_iter(scene.rows.iter().map(|row| row.map_coords(place)));
+        let tolerance = height * random.choice([1e2, 3e4, 2e5, 1e6]).unwrap();
+        let scene = Scene { rows, context: Vec::new() };
+        let report = assert_passes(&scene, tolerance, method, r#"{"lonlat": true}"#);
+        dropped += report.vertices_before - report.vertices_after;
+    }
+    assert!(dropped > 4000, "{dropped}");
+}
