@@ -24,14 +24,14 @@ endif
 export PG_CONFIG CARGO_TARGET_DIR
 
 .PHONY: all install uninstall setup ready test test-engine test-sql lint clean
-.PHONY: demo psql tiles test-tiles shards bench fuzz test-layers test-stress test-install deb
+.PHONY: demo psql tiles test-tiles shards bench bench-engine fuzz test-layers test-stress test-install deb
 
 all:
 	$(PGRX) build --release $(FEATURES)
 
 # Under sudo, cargo is seldom on the path; then the library that `make` built is used.
 install: $(if $(shell command -v $(CARGO)),all)
-	@test -f $(LIBRARY) || { echo 'run make before make install' >&2; exit 1; }
+	@grep -qs Pg_magic_func $(LIBRARY) || { echo '$(LIBRARY) is missing or is the engine alone; run make first' >&2; exit 1; }
 	install -d '$(LIBDIR)' '$(EXTDIR)'
 	install -m 755 $(LIBRARY) '$(LIBDIR)/topo_simplify.$(SUFFIX)'
 	install -m 644 topo_simplify.control $(wildcard sql/topo_simplify--*--*.sql) '$(EXTDIR)'
@@ -53,7 +53,7 @@ test-engine: setup
 
 # TESTS names some of tests/sql/*.sql and tests/scenarios/*.sh; the default is all.
 test-sql: ready
-	scripts/with-server tests/run $(TESTS)
+	scripts/with-server scripts/test-sql $(TESTS)
 
 lint: setup fuzz/Cargo.lock
 	$(CARGO) fmt --check
@@ -63,38 +63,45 @@ lint: setup fuzz/Cargo.lock
 	scripts/lint-python
 
 demo: ready
-	@scripts/with-server examples/demo/run
+	@scripts/with-server examples/demo/show
 
 psql: ready
-	@scripts/with-server examples/demo/run --psql
+	@scripts/with-server examples/demo/show --psql
 
 # ARGS=--full serves all counties of the United States instead of the sample.
 tiles: ready
-	@scripts/with-server examples/tiles/run $(ARGS)
+	@scripts/with-server examples/tiles/serve $(ARGS)
 
 test-tiles: ready
-	scripts/with-server examples/tiles/run --test
+	scripts/with-server examples/tiles/serve --test
 
 shards: ready
-	@scripts/with-server examples/shards/run
+	@scripts/with-server examples/shards/compare
 
 # ARGS=--quick gives a short run, and ARGS=--help lists the rest.
 bench: ready
-	@scripts/with-server benches/run $(ARGS)
+	@scripts/with-server scripts/bench $(ARGS)
 
-# The guarantees on the full real layers, which it downloads.
+# BENCH names one of the Rust benchmarks, and ARGS go to it. They are built in a folder of
+# their own, as the engine alone makes a library with the extension's file name.
+bench-engine:
+	$(CARGO) bench --locked --no-default-features --target-dir $(CARGO_TARGET_DIR)/engine \
+		--bench '$(or $(BENCH),*)' -- $(ARGS)
+
+# The guarantees on the full real layers, which it downloads. TESTS names some of tests/layers/*.sql.
+test-layers: LAYERS ?= counties coast rivers countries cities
 test-layers: ready
-	scripts/with-server tests/layers/run $(ARGS)
+	LAYERS='$(LAYERS)' scripts/with-server scripts/test-sql $(or $(TESTS),$(ARGS),tests/layers/*.sql)
 
 # The long forms of the tests of safety.
 test-stress: ready
-	STRESS=1 scripts/with-server tests/run tests/stress/*.sql \
+	STRESS=1 scripts/with-server scripts/test-sql tests/stress/*.sql \
 		$(addprefix tests/scenarios/,address_space.sh leaks.sh pgbench.sh)
 
 # TARGETS names some of fuzz/fuzz_targets, and FUZZ_SECONDS is the time for each.
 fuzz: fuzz/Cargo.lock
 	@scripts/setup g++
-	fuzz/run $(TARGETS)
+	scripts/fuzz $(TARGETS)
 
 # The fuzzers test the versions that the extension is built with.
 fuzz/Cargo.lock: Cargo.lock
@@ -103,7 +110,7 @@ fuzz/Cargo.lock: Cargo.lock
 # WAYS names some of deb, clone, pgrx_install and pgrx_package; the last two need cargo-pgrx.
 test-install: ready
 	@scripts/setup dpkg-dev
-	scripts/with-server tests/install/run $(WAYS)
+	scripts/with-server scripts/test-install $(WAYS)
 
 deb: ready
 	@scripts/setup dpkg-dev

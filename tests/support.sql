@@ -39,7 +39,7 @@ BEGIN
     RAISE 'failed: no error from %', statement;
 END $$;
 
--- A measured figure against its limit. tests/run shows it even when it passes.
+-- A measured figure against its limit. scripts/test-sql shows it even when it passes.
 CREATE FUNCTION test.at_most(actual numeric, highest numeric, what text) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN

@@ -17,7 +17,7 @@ from .measure import Cost, NoResultError, measure
 
 Geometries = NDArray[np.object_]
 
-BENCHES = Path(__file__).parent.parent
+LOAD_LAYERS = Path(__file__).parents[2] / "scripts" / "load-layers"
 CITIES = "(SELECT geom FROM all_cities)"
 
 
@@ -88,7 +88,7 @@ def need(table: str) -> None:
     if rows(f"SELECT to_regclass('{table}') IS NOT NULL")[0][0]:
         return
     if table not in DERIVED:
-        subprocess.run([BENCHES / "load", table], check=True)
+        subprocess.run([LOAD_LAYERS, table], check=True)
         return
     layer, query = DERIVED[table]
     if layer:

@@ -3,7 +3,7 @@
 . scripts/server.sh
 . tests/support.sh
 
-output=$(examples/shards/run)
+output=$(examples/shards/compare)
 rows=$(sql -c 'SELECT count(*) FROM counties')
 expect "$(sql -c 'TABLE comparison')" "$rows|$rows|true" 'rows, rows with the same bytes, and the audit'
 expect "$(grep -c 'Async Foreign Scan' <<<"$output")" 2 'both shards are asked at once'
