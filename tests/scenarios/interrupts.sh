@@ -10,8 +10,8 @@ ours="FROM pg_stat_activity WHERE application_name = 'threaded'"
 
 # Returns once the call is past its short steps and has a helper.
 start_call() {
-    PGAPPNAME=threaded psql -Xq -o /dev/null -c 'SET topo_simplify.threads = 2' \
-        -c 'SET client_connection_check_interval = 20' -c "$call" 2>/dev/null &
+    PGAPPNAME=threaded psql -Xq -c 'SET topo_simplify.threads = 2' \
+        -c 'SET client_connection_check_interval = 20' -c "$call" &>/dev/null &
     client=$!
     await "SELECT count(*) = 1 $ours AND clock_timestamp() > query_start + '1 s' AND query LIKE '%zigzags'
         AND (SELECT count(*) > 1 FROM pg_ls_dir(format('/proc/%s/task', pid), true, false))"
@@ -23,6 +23,9 @@ if [ "$(uname -s)" != Linux ] || [ "$(nproc)" = 1 ]; then
     echo 'INFO:  not run: it needs Linux and two cores'
     exit
 fi
+
+# A failure must not leave the call running.
+trap 'sql -o /dev/null -c "SELECT pg_terminate_backend(pid) $ours"' EXIT
 
 createdb bystander
 start_call

@@ -78,11 +78,12 @@ END $$;
 
 SELECT test.connect() AS pid \gset
 SELECT check_flat(endings, :pid) FROM endings;
-
--- The cancel is pending when the call starts, and the notice about degrees is the first to look.
-SELECT ask('SELECT headroom()') AS room \gset
-SELECT test.fails($$SELECT ask('SELECT ST_NPoints(ST_SimplifyClassic(ST_Point(0, 0, 4326),
-    100 * pg_cancel_backend(pg_backend_pid())::integer))')$$, '57014', '%user request')
-FROM generate_series(1, 10);
-SELECT test.equal(ask('SELECT headroom()'), :room, 'headroom after cancels inside a notice');
 SQL
+
+# The first aggregate's final function asks for a cancel, and ours then starts with a notice.
+sql -c 'CREATE AGGREGATE cancel(integer) (SFUNC = int4larger, STYPE = integer, FINALFUNC = pg_cancel_backend)'
+warm='SELECT ST_SimplifySubdivision(ST_Point(0, 0, 4326), 100) IS NULL'
+call='SELECT cancel(pg_backend_pid()), ST_SimplifySubdivision(ST_Point(0, 0, 4326), 100)'
+said=$(psql -XAtq -c "$warm" -c 'SELECT headroom()' -c "$call" -c "$call" -c 'SELECT headroom()' 2>&1)
+expect "$(grep -Eo '^(NOTICE|ERROR:  canceling)' <<<"$said" | cut -c1 | tr -d '\n')" NNENE 'cancels right after a notice'
+expect "$(grep -Ex '[0-9]+' <<<"$said" | uniq -c | awk '{ print $1 }')" 2 'headroom after cancels inside a notice'
