@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use rstar::primitives::Rectangle;
 use rstar::{AABB, RTree};
-use topo_simplify::geometry::{Bounds, BoxTree, Coord};
+use topo_simplify::geometry::{Bounds, Coord};
+use topo_simplify::index::BoxTree;
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let start = Instant::now();

@@ -8,11 +8,11 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use geozero::{CoordDimensions, ToWkb};
-use topo_simplify::geometry::{Coord, Layer};
-use topo_simplify::host::Standalone;
+use topo_simplify::geometry::Coord;
+use topo_simplify::layer::{Layer, wkb};
 use topo_simplify::options::Options;
+use topo_simplify::runtime::host::Standalone;
 use topo_simplify::select::{Terms, remoteness};
-use topo_simplify::wkb;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

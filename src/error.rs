@@ -1,7 +1,5 @@
 //! Everything that can go wrong, in the words that users read.
 
-use crate::geometry::{MAX_COORDINATE, MIN_COORDINATE};
-
 /// The result of any fallible step of the engine.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -11,15 +9,16 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("{0}")]
     InvalidArgument(String),
+    #[error("\"{key}\" is not an option of {user}; allowed: {allowed}")]
+    NotAnOption { key: String, user: String, allowed: String, hint: Option<&'static str> },
     #[error("mixed SRIDs: {0} and {1}")]
     MixedSrids(i32, i32),
     #[error("{place} has a coordinate that is not finite: {value}")]
     NotFinite { place: Place, value: f64 },
     #[error(
-        "{place} has the coordinate {value:e}; allowed are 0 and magnitudes from \
-         {MIN_COORDINATE:e} to {MAX_COORDINATE:e}"
+        "{place} has the coordinate {value:e}; allowed are 0 and magnitudes from {min:e} to {max:e}"
     )]
-    OutOfRange { place: Place, value: f64 },
+    OutOfRange { place: Place, value: f64, min: f64, max: f64 },
     #[error(
         "{place} is at ({x}, {y}), but lonlat needs a longitude from -180 to 180 \
          and a latitude from -90 to 90"
@@ -49,6 +48,7 @@ impl Error {
     /// What the user can do about it.
     pub fn hint(&self) -> Option<&'static str> {
         Some(match self {
+            Self::NotAnOption { hint, .. } => return *hint,
             Self::MixedSrids(..) => "Bring all geometries to one SRID with ST_Transform.",
             Self::NotLonLat { .. } => {
                 "Leave out lonlat for projected data, or use ST_Transform(geom, 4326)."

@@ -1,21 +1,34 @@
 //! Simplifies lines and whole map layers without breaking their topology.
 //!
-//! Data moves down these modules and back up once, and imports point down only.
-//! Only `pg` knows PostgreSQL; the rest sees it as a [`host::Host`].
+//! [`pipeline`] has the stages in their order. Each row below imports only from those under it.
+//!
+//! | modules | job |
+//! |---|---|
+//! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
+//! | [`pipeline`], [`audit`], [`select`], [`classic`] | the jobs |
+//! | [`simplify`] | the stages |
+//! | [`topology`], [`options`] | chains; a call's options |
+//! | [`layer`], [`measure`] | rows of geometries; stretches and their errors |
+//! | [`index`] | bit sets and trees |
+//! | [`geometry`], [`runtime`] | predicates and distances; cancels, threads and memory |
+//! | [`error`], [`notice`] | what users are told |
 
 pub mod audit;
+pub mod classic;
 pub mod error;
 pub mod geometry;
-pub mod host;
-pub mod memory;
+pub mod index;
+pub mod layer;
+pub mod measure;
 pub mod notice;
 pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
+pub mod pipeline;
+pub mod runtime;
 pub mod select;
 pub mod simplify;
 pub mod topology;
-pub mod wkb;
 
 pub use error::{Error, Result};
 pub use notice::Notice;

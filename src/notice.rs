@@ -1,6 +1,6 @@
 //! Everything that users are told about a call that succeeds.
 
-/// Advice for [`crate::host::Host::notice`]. Each variant is one kind, and a statement
+/// Advice for [`crate::runtime::host::Host::notice`]. Each variant is one kind, and a statement
 /// shows only the first notice of a kind.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message documents its variant")]

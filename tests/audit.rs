@@ -8,9 +8,9 @@ use geozero::wkt::Wkt;
 use geozero::{CoordDimensions, ToWkb};
 use topo_simplify::audit::Kind::{self, *};
 use topo_simplify::audit::{Report, audit};
-use topo_simplify::geometry::Layer;
-use topo_simplify::host::{Host, Standalone};
-use topo_simplify::{Error, Result, wkb};
+use topo_simplify::layer::{Layer, wkb};
+use topo_simplify::runtime::host::{Host, Standalone};
+use topo_simplify::{Error, Result};
 
 const ANY: f64 = f64::INFINITY;
 

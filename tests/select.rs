@@ -8,11 +8,11 @@ use geo::{
     Haversine, HaversineClosestPoint, Line, LineString, MapCoords, Point, Polygon, coord,
 };
 use geozero::{CoordDimensions, ToGeo, ToWkb, wkt::Wkt};
-use topo_simplify::geometry::Layer;
-use topo_simplify::host::{Host, Standalone};
+use topo_simplify::layer::{Layer, wkb};
 use topo_simplify::options::Options;
+use topo_simplify::runtime::host::{Host, Standalone};
 use topo_simplify::select::{Terms, remoteness};
-use topo_simplify::{Error, Result, wkb};
+use topo_simplify::{Error, Result};
 
 const START: f64 = f64::INFINITY;
 

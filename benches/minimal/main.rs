@@ -13,11 +13,12 @@ use std::{env, fs};
 
 use geo::{Geometry, LineString, Point};
 use geozero::{CoordDimensions, ToWkb};
-use topo_simplify::geometry::{Context, Coord, Layer};
-use topo_simplify::host::Standalone;
+use topo_simplify::geometry::Coord;
+use topo_simplify::layer::{Context, Layer, Rewrite, wkb};
+use topo_simplify::measure::PointSet;
+use topo_simplify::runtime::host::Standalone;
 use topo_simplify::simplify::{Job, Settings, simplify};
 use topo_simplify::topology::{Input, Topology};
-use topo_simplify::wkb::{self, Rewrite};
 
 /// A time is the least of the runs that fit in this.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -62,7 +63,7 @@ fn compare(Scene { name, layer, context }: &Scene, tolerance: f64) -> [usize; 2]
     let host = &Standalone(1);
     let settings = &Settings::parse("minimal", "{}").unwrap();
     let (our_time, result) =
-        timed(|| simplify(&Job { layer, tolerances, contexts, settings }, host).unwrap());
+        timed(|| simplify(&Job { layer, tolerances, contexts, settings }, None, host).unwrap());
     let (paths, mut ours) = (layer.paths().iter().enumerate(), Vec::new());
     paths.clone().for_each(|(at, _)| result.vertices(layer, at, &mut ours).unwrap());
 
@@ -71,7 +72,8 @@ fn compare(Scene { name, layer, context }: &Scene, tolerance: f64) -> [usize; 2]
         Input { layer, tolerances, contexts, wanted, dropped, turnings, has_heights: false };
     let (their_time, ((kept, section_4), topology)) = timed(|| {
         let topology = Topology::new(&input, host).unwrap();
-        (paper::simplify(&topology), topology)
+        let (kept, section_4) = paper::simplify(&topology);
+        ((PointSet::from(kept), section_4), topology)
     });
     let counts = paths.map(|(at, path)| match layer.is_proper(path) {
         true => topology.visits(layer, at, &kept).unwrap().len() + usize::from(path.is_ring()),

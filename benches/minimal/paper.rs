@@ -9,24 +9,25 @@ use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use crate::fan::{Fan, Subchain};
 use geo::{ConvexHull, LineString};
 use topo_simplify::geometry::predicates::key;
-use topo_simplify::geometry::{Bits, Bounds, BoxTree, Coord, cross, dot};
+use topo_simplify::geometry::{Bounds, Coord, cross, dot};
+use topo_simplify::index::{Bits, BoxTree};
 use topo_simplify::topology::{Chain, Span, Topology};
-
-use crate::fan::{Fan, Subchain};
 
 /// The vertices that it keeps, and the time that it spends on section 4's three steps.
 pub fn simplify(topology: &Topology) -> (Bits, Duration) {
-    let all = Indexed::new(topology.points(), topology.chains().iter().map(Chain::vertices));
+    let all = Indexed::new(topology.points(), topology.chains().iter().map(Chain::indexes));
     let mut kept = Bits::full(all.points.len()).unwrap();
     let (mut fan, mut time, mut straight) = (Fan::default(), Duration::ZERO, HashSet::new());
     for chain in topology.chains() {
-        let pinned = topology.pinned().within(chain.first(), chain.last());
-        let edges = pinned.filter(|at| topology.pinned().has(at + 1));
+        let pinned = topology.pinned().bits().within(chain.first().index(), chain.last().index());
+        let edges = pinned.filter(|at| topology.pinned().bits().has(at + 1));
         straight.extend(edges.map(|at| ends(&all.points[at..=at + 1])));
     }
-    for Span { first, last, tolerance } in topology.spans() {
+    for Span { stretch, tolerance } in topology.spans() {
+        let (first, last) = stretch.range().into_inner();
         let chain = &all.points[first..=last];
         let mut shortcuts = allowed(chain, tolerance);
 

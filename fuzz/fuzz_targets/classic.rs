@@ -4,7 +4,7 @@
 
 use libfuzzer_sys::fuzz_target;
 use topo_simplify::audit::Kind::{BeyondTolerance, VerticesChanged};
-use topo_simplify::simplify::classic::Classic;
+use topo_simplify::classic::Classic;
 use topo_simplify::simplify::{Job, Settings};
 use topo_simplify_fuzz::{HOST, Scene, assert_none_of, layer_of, written};
 

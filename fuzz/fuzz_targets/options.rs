@@ -5,9 +5,10 @@
 use std::sync::LazyLock;
 
 use libfuzzer_sys::fuzz_target;
-use topo_simplify::geometry::{Context, Layer};
-use topo_simplify::simplify::classic::Classic;
-use topo_simplify::simplify::{Job, Settings, rank, simplify};
+use topo_simplify::classic::Classic;
+use topo_simplify::layer::{Context, Layer};
+use topo_simplify::pipeline::rank;
+use topo_simplify::simplify::{Job, Settings, simplify};
 use topo_simplify::{Error, Result};
 use topo_simplify_fuzz::{HOST, Scene, assert_sound, written};
 
@@ -31,7 +32,7 @@ fuzz_target!(|text: &str| {
     for parse in [Settings::parse, Settings::parse_local] {
         if let Some(settings) = &accepted(parse(method, json)) {
             let job = Job { layer, tolerances: &[3.0; 3], contexts, settings };
-            assert_sound(&job, &written(layer, &simplify(&job, HOST).unwrap()));
+            assert_sound(&job, &written(layer, &simplify(&job, None, HOST).unwrap()));
         }
     }
     if let Some(settings) = accepted(Settings::parse_ranking(json)) {
@@ -44,7 +45,10 @@ fuzz_target!(|text: &str| {
 
 fn accepted<T>(parsed: Result<T>) -> Option<T> {
     if let Err(error) = &parsed {
-        assert!(matches!(error, Error::InvalidArgument(_)), "{error:?}");
+        assert!(
+            matches!(error, Error::InvalidArgument(_) | Error::NotAnOption { .. }),
+            "{error:?}"
+        );
         assert!(error.to_string().chars().count() < 250, "{error}");
     }
     parsed.ok()

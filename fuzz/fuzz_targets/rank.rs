@@ -4,9 +4,9 @@
 
 use libfuzzer_sys::fuzz_target;
 use topo_simplify::Result;
-use topo_simplify::geometry::Layer;
-use topo_simplify::simplify::{Job, Settings, rank};
-use topo_simplify::wkb::Rewrite;
+use topo_simplify::layer::{Layer, Rewrite};
+use topo_simplify::pipeline::rank;
+use topo_simplify::simplify::{Job, Settings};
 use topo_simplify_fuzz::{HOST, Scene, assert_sound, written};
 
 /// What `ST_FilterByM` leaves of a ranking.
@@ -27,7 +27,8 @@ impl Rewrite for Level<'_> {
 fuzz_target!(|scene: Scene| {
     let Ok(settings) = &Settings::parse_ranking(&scene.options) else { return };
     let (layer, contexts) = (&scene.layer(), &[&scene.context()]);
-    let ranked = &rank(layer, contexts, settings, HOST).unwrap();
+    let output = rank(layer, contexts, settings, HOST).unwrap();
+    let (_, ranked) = output.view(layer);
 
     let mut values = [ranked.measures().unwrap(), &[0.0]].concat();
     values.sort_by(f64::total_cmp);

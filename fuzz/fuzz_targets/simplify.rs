@@ -3,9 +3,10 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use topo_simplify::geometry::{Bits, RowId};
-use topo_simplify::simplify::{Job, Method, Settings, simplify, simplify_wanted};
-use topo_simplify::wkb;
+use topo_simplify::index::Bits;
+use topo_simplify::layer::RowId;
+use topo_simplify::pipeline;
+use topo_simplify::simplify::{Job, Method, Settings};
 use topo_simplify_fuzz::{HOST, Scene, assert_sound, layer_of, written};
 
 fuzz_target!(|scene: Scene| {
@@ -21,14 +22,16 @@ fuzz_target!(|scene: Scene| {
         assert_first_row_is_local(&scene, &job, &result[0]);
     }
     let is_plain = options.min_angle == 0.0 && options.keep_fraction.is_none();
-    if settings.method == Method::Minimal && is_plain {
-        let by_dp = run(&Job { settings: &Settings { method: Method::Dp, options }, ..job });
+    if settings.method.name() == "minimal" && is_plain {
+        let by_dp = run(&Job { settings: &Settings { method: Method::default(), options }, ..job });
         assert!(layer_of(&result).coords().len() <= layer_of(&by_dp).coords().len());
     }
 });
 
 fn run(job: &Job) -> Vec<Vec<u8>> {
-    written(job.layer, &simplify(job, HOST).unwrap())
+    let output = pipeline::run(job, HOST).unwrap();
+    let (layer, marks) = output.view(job.layer);
+    written(layer, marks)
 }
 
 fn assert_free_of_row_order(scene: &Scene, job: &Job, expected: &[Vec<u8>]) {
@@ -42,8 +45,14 @@ fn assert_free_of_row_order(scene: &Scene, job: &Job, expected: &[Vec<u8>]) {
 fn assert_first_row_is_local(scene: &Scene, job: &Job, expected: &[u8]) {
     let (mut layer, mut wanted) = (scene.layer(), Bits::new(scene.rows.len()).unwrap());
     wanted.add(0);
-    let alone =
-        simplify_wanted(&mut layer, &wanted, job.tolerances[0], job.contexts, job.settings, HOST);
-    let alone = wkb::write(&layer, RowId(0), &alone.unwrap()).unwrap().unwrap();
+    let alone = pipeline::run_wanted(
+        &mut layer,
+        &wanted,
+        job.tolerances[0],
+        job.contexts,
+        job.settings,
+        HOST,
+    );
+    let alone = alone.unwrap().write(&layer, RowId(0)).unwrap().unwrap();
     assert!(alone.ewkb == expected, "the row differs when simplified among its neighbours");
 }

@@ -3,20 +3,9 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use topo_simplify::geometry::Layer;
+use topo_simplify::layer::{Layer, Unchanged, wkb};
 use topo_simplify::simplify::{Job, Settings, simplify};
-use topo_simplify::wkb::Rewrite;
-use topo_simplify::{Result, wkb};
 use topo_simplify_fuzz::{HOST, assert_sound, layer_of, written};
-
-struct Unchanged;
-
-impl Rewrite for Unchanged {
-    fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()> {
-        out.extend(layer.paths()[path].vertices().map(|vertex| vertex as u32));
-        Ok(())
-    }
-}
 
 fuzz_target!(|ewkb: &[u8]| {
     let mut layer = Layer::new("row");
@@ -28,7 +17,7 @@ fuzz_target!(|ewkb: &[u8]| {
 
     let settings = &Settings::default();
     let job = Job { layer: &layer, tolerances: &[f64::INFINITY], contexts: &[], settings };
-    assert_sound(&job, &written(&layer, &simplify(&job, HOST).unwrap()));
+    assert_sound(&job, &written(&layer, &simplify(&job, None, HOST).unwrap()));
 });
 
 fn ordinates(layer: &Layer) -> Vec<Vec<[u64; 4]>> {

@@ -1,10 +1,9 @@
 //! Holds results against the guarantees, through the bytes that a user would get.
 
 use topo_simplify::audit::{Kind, audit};
-use topo_simplify::geometry::Layer;
-use topo_simplify::host::Standalone;
+use topo_simplify::layer::{Layer, Rewrite, wkb};
+use topo_simplify::runtime::host::Standalone;
 use topo_simplify::simplify::Job;
-use topo_simplify::wkb::{self, Rewrite};
 
 pub const HOST: &Standalone = &Standalone(1);
 

@@ -1,14 +1,12 @@
 //! A layer with its context and terms, in the text that a SQL test would use.
 
-use geozero::wkt::Wkt;
-use geozero::{CoordDimensions, ToWkb};
-use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
-use topo_simplify::geometry::{Context, Layer};
-use topo_simplify::wkb;
-
 use crate::draw::Pen;
 use crate::frame::Frame;
 use crate::layer_of;
+use geozero::wkt::Wkt;
+use geozero::{CoordDimensions, ToWkb};
+use libfuzzer_sys::arbitrary::{Arbitrary, Result, Unstructured};
+use topo_simplify::layer::{Context, Layer, wkb};
 
 /// The input of one call. `cargo fuzz` prints that of a failure.
 #[derive(Debug, Clone, Default)]

@@ -5,9 +5,10 @@
 
 use super::edge::{Edge, by_angle};
 use super::outline::Outline;
+use crate::Result;
 use crate::geometry::Coord;
-use crate::host::Host;
-use crate::{Result, memory};
+use crate::runtime::host::Host;
+use crate::runtime::memory;
 
 /// Two outlines, or the same one twice.
 type Pair<'a> = [&'a Outline; 2];

@@ -1,10 +1,10 @@
 //! Which rings a result left out, so that the rest can be judged ring by ring.
 
 use crate::Result;
-use crate::geometry::{Bits, Layer, Path, PathKind, RowId};
-use crate::host::Host;
-use crate::memory::Grow;
-use crate::wkb::{self, Rewrite};
+use crate::index::Bits;
+use crate::layer::{Layer, Path, PathKind, Rewrite, RowId, wkb};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
 
 /// The paths of `original` that are missing from `simplified`. It has none of a row
 /// whose result is anything but the original less some rings.

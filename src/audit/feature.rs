@@ -4,10 +4,11 @@ use super::few::{Few, few};
 use super::outline::Outline;
 use super::validity;
 use crate::Result;
+use crate::geometry::Coord;
 use crate::geometry::predicates::compare;
-use crate::geometry::{Coord, Layer, Member, Path, RowId};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::layer::{Layer, Member, Path, RowId};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// A geometry of one dimension.
 pub struct Feature {

@@ -6,9 +6,10 @@
 use super::metric::{Metric, is_equal, plan};
 use super::space::Position;
 use crate::Result;
-use crate::geometry::{Coord, Layer, Path};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::Coord;
+use crate::layer::{Layer, Path};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// How far a point of a stretch is from its shortcut, or the other way round.
 #[derive(Debug, Clone, Copy, Default)]

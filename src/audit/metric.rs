@@ -3,7 +3,8 @@
 use super::edge::{self, Edge};
 use super::globe;
 use super::space::{Position, project};
-use crate::geometry::{Bounds, Coord, Layer, RowId};
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Layer, RowId};
 use crate::options::Options;
 
 /// Lengths and areas, in the units that the options call for.

@@ -26,10 +26,11 @@ mod validity;
 pub use report::{Fault, Kind, Report};
 
 use crate::Result;
-use crate::geometry::{Bits, Layer};
-use crate::host::{Host, in_batches};
-use crate::memory::{self, Grow};
-use crate::options::Options;
+use crate::index::Bits;
+use crate::layer::Layer;
+use crate::options::{Options, Taker};
+use crate::runtime::host::{Host, in_batches};
+use crate::runtime::memory::{self, Grow};
 use feature::{Change, Feature, Multi};
 use metric::Metric;
 use promises::Evidence;
@@ -60,7 +61,7 @@ pub struct Claim<'a> {
 
 /// Reads the options of any simplifier and any method.
 pub fn parse_options(json: &str) -> Result<Options> {
-    Options::parse(json, "ST_SimplifyAudit", &promises::keys())
+    Options::parse(json, Taker::Audit, None, "ST_SimplifyAudit")
 }
 
 /// [`Claim::check`] for a result that was made without options.

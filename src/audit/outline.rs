@@ -7,9 +7,11 @@ use super::edge::{Edge, distance, length};
 use super::few::{Few, few};
 use crate::Result;
 use crate::geometry::predicates::{compare, turn};
-use crate::geometry::{Bounds, BoxTree, Coord, PathKind};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::{Bounds, Coord};
+use crate::index::BoxTree;
+use crate::layer::PathKind;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// The number of edges in a run, and of runs that are scanned without a tree.
 const RUN: usize = 8;

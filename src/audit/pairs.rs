@@ -5,8 +5,8 @@ use super::feature::Change;
 use super::relate::Matrix;
 use super::report::{Fault, Kind, Report};
 use crate::Result;
-use crate::geometry::BoxTree;
-use crate::host::{Host, in_batches};
+use crate::index::BoxTree;
+use crate::runtime::host::{Host, in_batches};
 
 /// Checks each row's feature against itself and all features near it. Rows come first.
 pub fn check(features: &[Change], host: &dyn Host) -> Result<Vec<Report>> {

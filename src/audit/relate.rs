@@ -11,7 +11,7 @@ use super::edge::{Edge, next_ray};
 use super::feature::Feature;
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
-use crate::host::Host;
+use crate::runtime::host::Host;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Location {

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::geometry::{Coord, RowId};
+use crate::geometry::Coord;
+use crate::layer::RowId;
 
 /// How many faults of each kind a report describes.
 const EXAMPLES: usize = 3;

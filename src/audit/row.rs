@@ -9,9 +9,10 @@ use super::report::{Fault, Kind, Report};
 use super::sides::Surroundings;
 use super::stray;
 use crate::Result;
-use crate::geometry::{Bounds, Coord, Layer, Path, RowId};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::{Bounds, Coord};
+use crate::layer::{Layer, Path, RowId};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// One row, before and after.
 pub struct Row<'a> {

@@ -3,9 +3,11 @@
 use super::feature::Feature;
 use super::outline::Outline;
 use crate::Result;
-use crate::geometry::{Bounds, BoxTree, Coord, PathKind};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::{Bounds, Coord};
+use crate::index::BoxTree;
+use crate::layer::PathKind;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// The members of the context that are not empty.
 pub struct Surroundings<'a> {

@@ -16,8 +16,8 @@ use super::matching::Deviation;
 use super::metric::plan;
 use super::space::{Position, mix};
 use crate::Result;
-use crate::host::Host;
-use crate::memory::Grow;
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
 
 /// The share by which the answer may be too small.
 const PRECISION: f64 = 1e-3;

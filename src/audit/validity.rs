@@ -6,9 +6,11 @@ use foldhash::HashMap;
 
 use super::edge::{Edge, next_ray};
 use super::outline::{Outline, Part};
-use crate::geometry::{Coord, PathKind};
-use crate::host::Host;
-use crate::{Result, memory};
+use crate::Result;
+use crate::geometry::Coord;
+use crate::layer::PathKind;
+use crate::runtime::host::Host;
+use crate::runtime::memory;
 
 /// A line of no length, or a ring that is open or has fewer than three edges.
 pub fn find_stub(outline: &Outline) -> Option<Coord> {

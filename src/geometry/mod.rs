@@ -1,36 +1,16 @@
-//! The flat layer, exact predicates, distances, boxes and indexes.
+//! Exact predicates, boxes, and distances and areas in the plane or in metres.
 
 mod area;
-mod bits;
-mod blocks;
 mod bounds;
-mod box_tree;
-mod boxes;
-mod bulge;
 mod chord;
-mod context;
-mod farthest;
-mod heights;
-mod hilbert;
-mod hulls;
-mod layer;
-mod polyline;
 pub mod predicates;
-mod ruler;
 mod units;
 
-pub use bits::Bits;
-pub use blocks::{Block, Blocks};
 pub use bounds::Bounds;
-pub use box_tree::BoxTree;
-pub use boxes::{Boxes, FANOUT, lanes};
+pub(crate) use bounds::greatest;
 pub use chord::{Chord, cross, dot, unit_scale};
-pub use context::Context;
-pub use heights::Heights;
-pub use layer::{Layer, Member, Path, PathKind, Row, RowId};
-pub use polyline::{Polylines, Side};
-pub use ruler::{Ruler, Shortcut, UseHulls};
 pub use units::{EQUATOR, Units, scaled, step_to_segment};
+pub(crate) use units::{squared_metres, widest_scale};
 
 /// A position in the plane.
 pub type Coord = geo::Coord<f64>;

@@ -66,14 +66,14 @@ pub fn step_to_segment(point: Coord, scale: Coord, a: Coord, b: Coord) -> Coord 
 /// The step from `point`, whose scale is given, to a segment, and a scale that does not
 /// understate it: the parallels that it crosses may be longer than the one it starts on.
 #[inline(always)]
-pub(super) fn widest_scale(point: Coord, scale: Coord, a: Coord, b: Coord) -> (Coord, Coord) {
+pub(crate) fn widest_scale(point: Coord, scale: Coord, a: Coord, b: Coord) -> (Coord, Coord) {
     let step = step_to_segment(point, scale, a, b);
     (step, Coord { x: least(scale.x + EQUATOR * step.y.abs().to_radians(), EQUATOR), y: scale.y })
 }
 
 /// An upper bound on the squared metres from `point` to a segment.
 #[inline(always)]
-pub(super) fn squared_metres(point: Coord, scale: Coord, a: Coord, b: Coord) -> f64 {
+pub(crate) fn squared_metres(point: Coord, scale: Coord, a: Coord, b: Coord) -> f64 {
     let (step, scale) = widest_scale(point, scale, a, b);
     dot(scaled(step, scale), scaled(step, scale))
 }

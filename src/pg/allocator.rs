@@ -1,14 +1,15 @@
 //! The system allocator, metered, with a reserve for when it runs dry.
 //!
 //! A failed Rust allocation aborts the backend, and with it the server. Large
-//! ones go through [`crate::memory`] and fail cleanly. A small one that fails
+//! ones go through [`crate::runtime::memory`] and fail cleanly. A small one that fails
 //! gets the reserve's address space, and the next poll ends the call.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 const RESERVE_SIZE: usize = 16 << 20;
 const HUGE_PAGE: usize = 2 << 20;

@@ -6,7 +6,8 @@ use pgrx::FromDatum;
 use pgrx::pg_sys::{self, Datum};
 
 use super::{ffi, text};
-use crate::{Error, Result, memory};
+use crate::runtime::memory;
+use crate::{Error, Result};
 
 const MAX_ARGS: usize = 8;
 

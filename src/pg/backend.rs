@@ -5,8 +5,9 @@ use std::mem::MaybeUninit;
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 
 use super::{allocator, ffi, notices, settings, text};
-use crate::host::Host;
-use crate::{Error, Notice, Result, memory};
+use crate::runtime::host::Host;
+use crate::runtime::memory;
+use crate::{Error, Notice, Result};
 
 /// The PostgreSQL process that runs the call.
 pub struct Backend;
@@ -69,6 +70,7 @@ pub fn raise(error: Error) -> ! {
     use PgSqlErrorCode::*;
     let code = match error {
         Error::InvalidArgument(_)
+        | Error::NotAnOption { .. }
         | Error::MixedSrids(..)
         | Error::NotFinite { .. }
         | Error::OutOfRange { .. }

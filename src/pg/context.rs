@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use super::args::Args;
 use super::postgis::Postgis;
-use crate::geometry::Context;
-use crate::{Result, memory};
+use crate::Result;
+use crate::layer::Context;
+use crate::runtime::memory;
 
 /// The last context that one place in a statement saw. It lives in a `Call::cache`.
 #[derive(Default)]

@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 
 use super::{ffi, text};
 use crate::Notice;
-use crate::geometry::Layer;
+use crate::layer::Layer;
 
 /// The kinds of notice that the latest statement has shown.
 #[derive(Default)]

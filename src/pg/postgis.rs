@@ -8,9 +8,9 @@ use pgrx::pg_sys::{self, Datum, FmgrInfo, Oid};
 
 use super::call::{Call, Reply, Scratch};
 use super::ffi;
-use crate::geometry::{Layer, RowId};
-use crate::memory::{self, Grow};
-use crate::wkb::{self, Rewrite};
+use crate::layer::{Layer, RowId, wkb};
+use crate::pipeline::Output;
+use crate::runtime::memory::{self, Grow};
 use crate::{Error, Result};
 
 /// The size of the largest value that PostgreSQL can hold.
@@ -66,9 +66,9 @@ impl Postgis {
         })
     }
 
-    /// A row of `layer` as a geometry in the current memory context.
-    pub fn write(&self, layer: &Layer, row: RowId, rewrite: &dyn Rewrite) -> Reply {
-        let Some(mut encoded) = wkb::write(layer, row, rewrite)? else { return Ok(None) };
+    /// What became of a row of `layer`, as a geometry in the current memory context.
+    pub fn write(&self, layer: &Layer, row: RowId, output: &Output) -> Reply {
+        let Some(mut encoded) = output.write(layer, row)? else { return Ok(None) };
         if !encoded.is_regular {
             return self.parse_leniently(&encoded.ewkb).map(Some);
         }

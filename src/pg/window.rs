@@ -9,8 +9,8 @@ use super::backend::Backend;
 use super::call::{Attached, Call, Scratch, attach};
 use super::ffi;
 use crate::Result;
-use crate::geometry::RowId;
-use crate::host::Host;
+use crate::layer::RowId;
+use crate::runtime::host::Host;
 
 type WindowObject = *mut pg_sys::Node;
 const SEEK_HEAD: c_int = 1;

@@ -7,7 +7,7 @@ use super::figure::Figure;
 use super::proxy::{Estimate, Proxy};
 use super::space::{Cuboid, Edge, Vector};
 use crate::Result;
-use crate::host::Host;
+use crate::runtime::host::Host;
 
 /// Some points of one feature.
 pub enum Cell {

@@ -6,7 +6,7 @@ use super::pyramid::Pyramid;
 use super::space::{Cuboid, Vector};
 use super::surface::Surface;
 use crate::Result;
-use crate::host::Host;
+use crate::runtime::host::Host;
 
 /// The ends of the diameter of some vertices, which come in `count` small groups
 /// that are [arranged](super::pyramid::arrange) in space. There is at least one.

@@ -6,13 +6,14 @@
 
 use std::ops::Range;
 
+use super::diameter;
 use super::pyramid::{Pyramid, Summary, arrange};
 use super::space::{Cuboid, Vector};
 use super::surface::Surface;
-use super::{Terms, collect_polled, diameter};
+use super::terms::Terms;
 use crate::Result;
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::runtime::host::{Host, collect_polled};
+use crate::runtime::memory::{self, Grow};
 
 const PER_LEAF: usize = 16;
 /// The height in the tree of a region that fits the cache.

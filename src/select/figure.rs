@@ -7,9 +7,11 @@ use super::ray::{Ray, holds_beacon};
 use super::space::{Cuboid, Edge, Vector};
 use super::surface::Surface;
 use crate::Result;
-use crate::geometry::{Block, Coord, Layer, PathKind, RowId};
-use crate::host::Host;
-use crate::memory::Grow;
+use crate::geometry::Coord;
+use crate::index::Block;
+use crate::layer::{Layer, PathKind, RowId};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
 
 /// A point, a line or a polygon of a feature.
 pub struct Part {

@@ -21,44 +21,15 @@ mod ray;
 mod shapes;
 mod space;
 mod surface;
+mod terms;
 
-use crate::geometry::{Layer, RowId};
-use crate::host::Host;
-use crate::memory::Grow;
-use crate::options::{Options, check_tolerance};
-use crate::{Error, Result, memory};
+use crate::Result;
+use crate::layer::{Layer, RowId};
+use crate::options::Options;
+use crate::runtime::host::{Host, collect_polled};
 use figure::Figure;
 use surface::Surface;
-
-/// The keys of [`Options`] that selection reads.
-pub const OPTIONS: &[&str] = &["lonlat", "precision"];
-
-/// The terms on which a row competes.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Terms {
-    tolerance: f64,
-    is_seed: bool,
-    weight: f64,
-}
-
-impl Terms {
-    /// A row that is selected if it is a seed, or if `weight` times its distance
-    /// exceeds `tolerance` when its turn comes.
-    pub fn new(tolerance: f64, is_seed: bool, weight: f64) -> Result<Self> {
-        if !(0.0..f64::INFINITY).contains(&weight) {
-            let weight = weight.to_string().replace("inf", "Infinity");
-            let message = format!("weight must be a finite number of at least 0, not {weight}");
-            return Err(Error::InvalidArgument(message));
-        }
-        Ok(Self { tolerance: check_tolerance(tolerance)?, is_seed, weight: weight.abs() })
-    }
-
-    /// The weighted distance, or 0 if the tolerance allows it. Only starting rows reach Infinity.
-    fn urgency(&self, distance: f64) -> f64 {
-        let weighted = (self.weight * distance).min(f64::MAX);
-        if weighted > self.tolerance { weighted } else { 0.0 }
-    }
-}
+pub use terms::Terms;
 
 /// The weighted distance at which each row is selected: Infinity for the starting
 /// rows, 0 for those that are never called for, and `None` for NULL and empty rows.
@@ -70,7 +41,7 @@ impl Terms {
 /// ```
 /// use geozero::{CoordDimensions, ToWkb, wkt::Wkt};
 /// use topo_simplify::select::{Terms, remoteness};
-/// use topo_simplify::{geometry::Layer, host::Standalone, options::Options, wkb};
+/// use topo_simplify::{layer::Layer, layer::wkb, options::Options, runtime::host::Standalone};
 ///
 /// let mut layer = Layer::new("row");
 /// for row in ["POINT(0 0)", "POINT(10 0)", "LINESTRING(3 0, 7 0)"] {
@@ -112,14 +83,4 @@ pub fn remoteness(
         results[row.index()] = Some(rank);
     }
     Ok(results)
-}
-
-/// Like [`memory::collect`], but it can be interrupted.
-fn collect_polled<T>(items: impl Iterator<Item = T>, host: &dyn Host) -> Result<Vec<T>> {
-    let mut all = memory::with_capacity(items.size_hint().0)?;
-    for item in items {
-        host.poll()?;
-        all.try_push(item)?;
-    }
-    Ok(all)
 }

@@ -2,23 +2,31 @@
 
 use std::cmp::Ordering;
 
-use super::{Terms, collect_polled};
-use crate::geometry::{Coord, Layer, Path, RowId};
-use crate::host::Host;
-use crate::memory::Grow;
-use crate::{Result, memory};
+use super::terms::Terms;
+use crate::Result;
+use crate::geometry::Coord;
+use crate::layer::{Layer, Path, RowId};
+use crate::runtime::host::{self, Host, collect_polled};
+use crate::runtime::memory::Grow;
 
 /// The rows that may be selected, in the order that breaks ties.
 ///
 /// A copy of an earlier row is left out unless its terms are more pressing.
 pub fn contenders(layer: &Layer, terms: &[Terms], host: &dyn Host) -> Result<Vec<RowId>> {
     let keyed = |row| layer.coords()[layer.vertices_of(row)].first().map(|&first| (first, row));
-    let sorted = sort(collect_polled(layer.row_ids().filter_map(keyed), host)?, host, |a, b| {
-        compare_coords(&a.0, &b.0)
-            .then_with(|| compare_shapes(layer, a.1, b.1))
-            .then_with(|| compare_terms(&terms[a.1.index()], &terms[b.1.index()]))
-            .then_with(|| compare_measures(layer, a.1, b.1))
-    })?;
+    let mut sorted = collect_polled(layer.row_ids().filter_map(keyed), host)?;
+    host::sort_by(host, &mut sorted, |a, b| compare_coords(&a.0, &b.0))?;
+    for ties in sorted.chunk_by_mut(|a, b| compare_coords(&a.0, &b.0).is_eq()) {
+        host.poll()?;
+        // Comparing two rows can take as long as they are.
+        let cost = ties.iter().map(|&(_, row)| layer.vertices_of(row).len()).fold(1, usize::max);
+        host::sort_at_cost(host, ties, cost, |&(_, a), &(_, b)| {
+            compare_shapes(layer, a, b)
+                .then_with(|| compare_terms(&terms[a.index()], &terms[b.index()]))
+                .then_with(|| compare_measures(layer, a, b))
+                .then(a.cmp(&b))
+        })?;
+    }
     let mut rows = Vec::new();
     let mut latest: Option<(Coord, RowId)> = None;
     for (first, row) in sorted {
@@ -69,29 +77,4 @@ fn compare_measures(layer: &Layer, a: RowId, b: RowId) -> Ordering {
 
 fn first_difference(mut orders: impl Iterator<Item = Ordering>) -> Ordering {
     orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-}
-
-/// A merge sort. Unlike the standard one it can stop, and comparing two rows can take long.
-fn sort<T: Copy>(
-    mut items: Vec<T>,
-    host: &dyn Host,
-    compare: impl Fn(&T, &T) -> Ordering,
-) -> Result<Vec<T>> {
-    let mut merged = memory::with_capacity(items.len())?;
-    let mut width = 1;
-    while width < items.len() {
-        for pair in items.chunks(2 * width) {
-            let (mut left, mut right) = pair.split_at(width.min(pair.len()));
-            while let ([a, ..], [b, ..]) = (left, right) {
-                host.poll()?;
-                let lesser = if compare(a, b).is_le() { &mut left } else { &mut right };
-                merged.extend(lesser.split_off_first());
-            }
-            merged.extend(left.iter().chain(right));
-        }
-        std::mem::swap(&mut items, &mut merged);
-        merged.clear();
-        width *= 2;
-    }
-    Ok(items)
 }

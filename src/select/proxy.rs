@@ -1,11 +1,12 @@
 //! The features selected so far, indexed for distances to them.
 
+use super::diameter;
 use super::figure::Figure;
 use super::pyramid::{Pyramid, arrange};
 use super::space::{Cuboid, Edge, Vector};
-use super::{collect_polled, diameter};
-use crate::host::Host;
-use crate::{Result, memory};
+use crate::Result;
+use crate::runtime::host::{Host, collect_polled};
+use crate::runtime::memory;
 
 /// A point, and the edge of the proxy that is nearest to it.
 #[derive(Clone, Copy)]
@@ -37,15 +38,15 @@ impl Estimate {
 pub struct Proxy<'a> {
     pub figure: &'a Figure,
     pub host: &'a dyn Host,
-    blocks: Index,
-    polygons: Index,
+    blocks: ProxyTree,
+    polygons: ProxyTree,
 }
 
 impl<'a> Proxy<'a> {
     /// A proxy with no feature yet.
     pub fn new(figure: &'a Figure, host: &'a dyn Host) -> Result<Self> {
-        let blocks = Index::new(figure.outline.leaves().iter(), host)?;
-        let polygons = Index::new(figure.parts.iter().map(|part| &part.hull), host)?;
+        let blocks = ProxyTree::new(figure.outline.leaves().iter(), host)?;
+        let polygons = ProxyTree::new(figure.parts.iter().map(|part| &part.hull), host)?;
         Ok(Self { figure, host, blocks, polygons })
     }
 
@@ -79,7 +80,7 @@ impl<'a> Proxy<'a> {
 
     /// Finds the edge nearest to `point`. The proxy must not be empty.
     pub fn probe(&self, point: Vector) -> Result<Probe> {
-        let Index { items, boxes, .. } = &self.blocks;
+        let ProxyTree { items, boxes, .. } = &self.blocks;
         let (mut least, mut nearest) = (f64::INFINITY, [point; 2]);
         let cost = |bounds: &Cuboid| bounds.gap(&Cuboid::at(point)).square();
         boxes.search(least, cost, |leaf| {
@@ -96,7 +97,7 @@ impl<'a> Proxy<'a> {
 
     /// A selected polygon that has `point` inside.
     pub fn holder(&self, point: Vector) -> Result<Option<usize>> {
-        let Index { items, boxes, .. } = &self.polygons;
+        let ProxyTree { items, boxes, .. } = &self.polygons;
         boxes.find(
             0..items.len(),
             |bounds| bounds.meets(&Cuboid::at(point)),
@@ -110,7 +111,7 @@ impl<'a> Proxy<'a> {
 }
 
 /// A tree with a leaf ready for every item. Its box stays empty until the item is shown.
-struct Index {
+struct ProxyTree {
     /// The item of each leaf.
     items: Vec<u32>,
     /// The leaf of each item.
@@ -118,7 +119,7 @@ struct Index {
     boxes: Pyramid<Cuboid>,
 }
 
-impl Index {
+impl ProxyTree {
     fn new<'a>(boxes: impl Iterator<Item = &'a Cuboid>, host: &dyn Host) -> Result<Self> {
         let mut places = collect_polled(boxes.map(Cuboid::center).zip(0u32..), host)?;
         arrange(&mut places, 1, host)?;

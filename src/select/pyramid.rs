@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::collect_polled;
 use super::space::{Cuboid, Vector};
 use crate::Result;
-use crate::host::Host;
+use crate::runtime::host::{Host, collect_polled};
 
 /// What a node knows about the leaves under it.
 pub trait Summary: Copy + PartialEq {

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::space::{Cuboid, Edge, Vector};
 use super::surface::Surface;
 use crate::Result;
-use crate::host::Host;
+use crate::runtime::host::Host;
 
 /// The globe has no infinity, so its rays end here, where no data has reason to have a vertex.
 const BEACON: Vector = Vector([-12.0 / 25.0, -15.0 / 25.0, -16.0 / 25.0]);

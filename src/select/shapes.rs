@@ -12,16 +12,17 @@ use super::cell::Cell;
 use super::figure::Figure;
 use super::proxy::{Estimate, Proxy};
 use super::space::{Cuboid, Edge};
-use super::{Terms, collect_polled};
-use crate::host::Host;
-use crate::{Error, Result, memory};
+use super::terms::Terms;
+use crate::Result;
+use crate::runtime::host::{Host, collect_polled};
+use crate::runtime::memory;
 
 /// Below this share of the coordinates' magnitude, a distance is taken for rounding error.
 const GRAIN: f64 = 1e-13;
 
 /// The remoteness of each feature. Of equally remote ones, the earlier goes first.
 pub fn rank(figure: &Figure, terms: &[Terms], precision: f64, host: &dyn Host) -> Result<Vec<f64>> {
-    let mut search = Search::new(figure, terms, precision, host)?;
+    let mut search = BranchAndBound::new(figure, terms, precision, host)?;
     let mut starts = memory::collect((0..terms.len()).filter(|&feature| terms[feature].is_seed))?;
     if starts.is_empty() {
         starts = search.proxy.extremes()?;
@@ -60,14 +61,14 @@ enum Verdict {
     Split(Option<Edge>),
 }
 
-struct Search<'a> {
+struct BranchAndBound<'a> {
     proxy: Proxy<'a>,
     features: Vec<Feature>,
-    queue: Queue,
+    queue: CellQueue,
     precision: f64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchAndBound<'a> {
     fn new(
         figure: &'a Figure,
         terms: &[Terms],
@@ -81,7 +82,12 @@ impl<'a> Search<'a> {
             let magnitude = &mut features[part.feature].magnitude;
             *magnitude = magnitude.max(part.hull.magnitude());
         }
-        Ok(Self { proxy: Proxy::new(figure, host)?, features, queue: Queue::default(), precision })
+        Ok(Self {
+            proxy: Proxy::new(figure, host)?,
+            features,
+            queue: CellQueue::default(),
+            precision,
+        })
     }
 
     fn select(&mut self, feature: usize, rank: f64) -> Result<()> {
@@ -181,24 +187,18 @@ impl PartialEq for Entry {
 impl Eq for Entry {}
 
 #[derive(Default)]
-struct Queue {
+struct CellQueue {
     heap: BinaryHeap<Entry>,
     added: u64,
 }
 
-impl Queue {
+impl CellQueue {
     fn add(&mut self, bound: f64, feature: usize, cell: Cell) -> Result<()> {
         self.added += 1;
         self.push(Entry { bound, feature, serial: self.added, cell })
     }
 
     fn push(&mut self, entry: Entry) -> Result<()> {
-        if self.heap.len() == self.heap.capacity() {
-            let more = self.heap.len() / 2 + 8;
-            memory::admit(more * size_of::<Entry>())?;
-            self.heap.try_reserve_exact(more).map_err(|_| Error::OutOfMemory)?;
-        }
-        self.heap.push(entry);
-        Ok(())
+        memory::push_onto(&mut self.heap, entry)
     }
 }

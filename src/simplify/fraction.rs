@@ -1,10 +1,12 @@
 //! The option `keep_fraction`: a search for the tolerance.
 
-use super::output::Selection;
-use super::scene::Scene;
-use super::{Job, choose};
-use crate::geometry::{Bits, Bounds};
-use crate::host::Host;
+use super::job::Job;
+use super::output::Picker;
+use super::subdivision::Subdivision;
+use crate::geometry::Bounds;
+use crate::index::Bits;
+use crate::measure::PointSet;
+use crate::runtime::host::Host;
 use crate::{Notice, Result};
 
 /// The search ends this near the number of vertices asked for.
@@ -14,21 +16,21 @@ const RESOLUTION: f64 = 1e-6;
 
 /// The vertices to keep so that `share` of the layer's remain, or just under.
 pub(super) fn search(
-    scene: &Scene,
+    map: &Subdivision,
     job: &Job,
     dropped: Option<&Bits>,
     share: f64,
     host: &dyn Host,
-) -> Result<Bits> {
+) -> Result<PointSet> {
     let Job { layer, settings, .. } = *job;
-    let selection = Selection { layer, topology: scene.topology, has_heights: settings.options.z };
-    let attempt = |cap: f64| -> Result<(Bits, f64)> {
-        let (kept, mut count) = (choose(scene, cap, host)?, 0.0);
+    let picker = Picker { layer, topology: map.topology, has_heights: settings.options.z };
+    let attempt = |cap: f64| -> Result<(PointSet, f64)> {
+        let (kept, mut count) = (settings.method.choose(map, cap, host)?, 0.0);
         for path in
             (0..layer.paths().len()).filter(|&path| !dropped.is_some_and(|set| set.has(path)))
         {
             host.poll()?;
-            selection.each(path, &kept, |_, _| {
+            picker.each(path, &kept, |_, _| {
                 count += 1.0;
                 Ok(())
             })?;
@@ -47,7 +49,7 @@ pub(super) fn search(
     if most <= goal {
         return Ok(finest);
     }
-    let (mut low, mut high) = (0.0, ceiling(scene, job));
+    let (mut low, mut high) = (0.0, ceiling(map, job));
     while count < goal * (1.0 - SLACK)
         && high > low * (1.0 + RESOLUTION)
         && high > f64::MIN_POSITIVE
@@ -63,11 +65,11 @@ pub(super) fn search(
 }
 
 /// A finite tolerance above which nothing changes.
-fn ceiling(scene: &Scene, job: &Job) -> f64 {
+fn ceiling(map: &Subdivision, job: &Job) -> f64 {
     let Bounds { min, max } = Bounds::of(job.layer.coords());
     let heights = (0..job.layer.coords().len()).map(|vertex| job.layer.z(vertex).abs());
     let height = heights.filter(|z| z.is_finite() && job.settings.options.z).fold(0.0, f64::max);
-    let unit = job.settings.units().scale_at(Default::default()).x;
+    let unit = job.settings.options.units().scale_at(Default::default()).x;
     let size = 2.0 * (unit * (max.x - min.x + max.y - min.y) + height);
-    scene.topology.spans().map(|span| span.tolerance).fold(0.0, f64::max).min(size).min(f64::MAX)
+    map.topology.spans().map(|span| span.tolerance).fold(0.0, f64::max).min(size).min(f64::MAX)
 }

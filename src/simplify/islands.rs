@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use super::Job;
+use super::job::Job;
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, compare};
-use crate::geometry::{
-    Bits, Block, Blocks, Bounds, BoxTree, Coord, Layer, Path, PathKind, Polylines, Side,
-};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::{Bounds, Coord};
+use crate::index::{Bits, Block, Blocks, BoxTree, Polylines, Side};
+use crate::layer::{Layer, Path, PathKind};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// The paths to leave out.
 pub(super) fn small_rings(job: &Job, host: &dyn Host) -> Result<Bits> {
@@ -52,7 +52,7 @@ pub(super) fn small_rings(job: &Job, host: &dyn Host) -> Result<Bits> {
         let mut parts =
             layer.row(layer.paths()[row[0].path].row).paths().filter(|&path| is_part(path));
         if parts.all(|path| sieve.going.has(path)) {
-            let order = |a: &&Candidate, b: &&Candidate| {
+            let order = |a: &&SmallRing, b: &&SmallRing| {
                 a.area.total_cmp(&b.area).then(compare(a.least, b.least))
             };
             largest.try_extend(
@@ -70,7 +70,7 @@ fn is_part(layer: &Layer, path: usize) -> bool {
     path.kind != PathKind::Hole && !path.vertices().is_empty()
 }
 
-struct Candidate {
+struct SmallRing {
     path: usize,
     /// Its polygon's outer ring.
     shell: usize,
@@ -85,7 +85,7 @@ struct Sieve<'a> {
     host: &'a dyn Host,
     polylines: &'a Polylines<'a>,
     /// In the order of their paths.
-    candidates: Vec<Candidate>,
+    candidates: Vec<SmallRing>,
     boxes: BoxTree,
     blocks: Blocks,
     /// The paths of the candidates that may still go.
@@ -97,7 +97,7 @@ struct Sieve<'a> {
 impl<'a> Sieve<'a> {
     fn new(job: &Job<'a>, polylines: &'a Polylines<'a>, host: &'a dyn Host) -> Result<Self> {
         let (layer, units, min_area) =
-            (job.layer, job.settings.units(), job.settings.options.min_area);
+            (job.layer, job.settings.options.units(), job.settings.options.min_area);
         let (mut candidates, mut going) = (Vec::new(), Bits::new(layer.paths().len())?);
         for row in layer.row_ids() {
             let paths = layer.row(row).paths();
@@ -118,7 +118,7 @@ impl<'a> Sieve<'a> {
                     let [a, b, c, d] = Bounds::of(points).corners();
                     let least =
                         points.iter().copied().min_by(|&a, &b| compare(a, b)).unwrap_or_default();
-                    candidates.try_push(Candidate {
+                    candidates.try_push(SmallRing {
                         path,
                         shell,
                         area,
@@ -129,7 +129,7 @@ impl<'a> Sieve<'a> {
                 }
             }
         }
-        let vertices = |ring: &Candidate| layer.paths()[ring.path].vertices();
+        let vertices = |ring: &SmallRing| layer.paths()[ring.path].vertices();
         let bounds = |at: usize| Bounds::of(&layer.coords()[vertices(&candidates[at])]);
         let boxes = BoxTree::build(candidates.len(), bounds, host)?;
         let blocks = Blocks::new(layer.coords(), candidates.iter().map(vertices), host)?;
@@ -188,7 +188,7 @@ impl<'a> Sieve<'a> {
             let ring = self.candidates[at as usize].path;
             let all = self.layer.paths()[ring].vertices();
             if self.going.has(ring)
-                && self.polylines.side(all.start, all.end - 1, start) != Side::Outside
+                && self.polylines.side(all.start..=all.end - 1, start) != Side::Outside
             {
                 self.spare(ring)?;
             }
@@ -199,7 +199,7 @@ impl<'a> Sieve<'a> {
     /// Spares the candidates that lie in the polygon of a shell with this box, but for its own holes.
     fn spare_within(&mut self, layer: &Layer, shell: usize, bounds: &Bounds) -> Result<()> {
         self.host.poll()?;
-        let is_own = |ring: &Candidate| std::ptr::eq(layer, self.layer) && ring.shell == shell;
+        let is_own = |ring: &SmallRing| std::ptr::eq(layer, self.layer) && ring.shell == shell;
         let mut near = self.boxes.find(bounds)?;
         near.retain(|&at| {
             self.going.has(self.candidates[at as usize].path)
@@ -219,9 +219,9 @@ impl<'a> Sieve<'a> {
         )?;
         for at in near {
             self.host.poll()?;
-            let Candidate { path, least, .. } = self.candidates[at as usize];
+            let SmallRing { path, least, .. } = self.candidates[at as usize];
             let side = |ring: usize| {
-                polylines.side(rings[ring].start - first, rings[ring].end - 1 - first, least)
+                polylines.side(rings[ring].start - first..=rings[ring].end - 1 - first, least)
             };
             let mut holes = tree.find(&Bounds::at(least))?.into_iter().filter(|&ring| ring > 0);
             if side(0) == Side::Inside && holes.all(|hole| side(hole as usize) == Side::Outside) {
@@ -233,7 +233,7 @@ impl<'a> Sieve<'a> {
 
     /// Does a candidate with a large box meet itself? Its loops may then cancel out in its area.
     fn is_twisted(&self, candidate: usize) -> Result<bool> {
-        let (Candidate { path, is_compact, .. }, coords) =
+        let (SmallRing { path, is_compact, .. }, coords) =
             (&self.candidates[candidate], self.layer.coords());
         let all = self.layer.paths()[*path].vertices();
         let is_one_point = |run: &[Coord]| run.iter().all(|&point| point == run[0]);

@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::geometry::{Bits, Layer, Path};
-use crate::memory::Grow;
-use crate::topology::{Shape, Topology};
-use crate::wkb::Rewrite;
+use crate::index::Bits;
+use crate::layer::{Layer, Path, Rewrite};
+use crate::measure::{PointId, PointSet};
+use crate::runtime::memory::Grow;
+use crate::topology::{PathClass, Topology};
 
-/// A simplified layer, for [`crate::wkb::write`] to write row by row.
+/// A simplified layer, for [`crate::layer::wkb::write`] to write row by row.
 pub struct Simplified {
     pub(super) topology: Topology,
-    pub(super) kept: Bits,
+    pub(super) kept: PointSet,
     pub(super) dropped: Option<Bits>,
     pub(super) has_heights: bool,
 }
@@ -19,10 +20,10 @@ pub struct Simplified {
 impl Simplified {
     /// Did the context run along everything that could have been simplified?
     pub fn is_pinned_by_context(&self, layer: &Layer) -> bool {
-        let could_shrink = |(at, path): (usize, &Path)| match self.topology.shape(at) {
-            Shape::Fixed => false,
-            Shape::Line => path.vertices().len() > 2,
-            Shape::Ring => path.vertices().len() > 4,
+        let could_shrink = |(at, path): (usize, &Path)| match self.topology.class(at) {
+            PathClass::Fixed => false,
+            PathClass::Line => path.vertices().len() > 2,
+            PathClass::Ring => path.vertices().len() > 4,
         };
         self.topology.meets_context()
             && self.topology.spans().next().is_none()
@@ -35,9 +36,8 @@ impl Rewrite for Simplified {
         if self.drops(path) {
             return Ok(());
         }
-        let selection =
-            Selection { layer, topology: &self.topology, has_heights: self.has_heights };
-        selection.each(path, &self.kept, |_, vertex| out.try_push(vertex as u32))
+        let picker = Picker { layer, topology: &self.topology, has_heights: self.has_heights };
+        picker.each(path, &self.kept, |_, vertex| out.try_push(vertex as u32))
     }
 
     fn drops(&self, path: usize) -> bool {
@@ -46,23 +46,23 @@ impl Rewrite for Simplified {
 }
 
 /// Picks the vertices that stand for the kept points.
-pub(super) struct Selection<'a> {
+pub(super) struct Picker<'a> {
     pub layer: &'a Layer,
     pub topology: &'a Topology,
     pub has_heights: bool,
 }
 
-impl Selection<'_> {
+impl Picker<'_> {
     /// Visits the vertices of a path's result, each after the point of the
     /// topology that it stands for. A fixed path has no such points.
     pub fn each(
         &self,
         path: usize,
-        kept: &Bits,
-        mut visit: impl FnMut(Option<usize>, usize) -> Result<()>,
+        kept: &PointSet,
+        mut visit: impl FnMut(Option<PointId>, usize) -> Result<()>,
     ) -> Result<()> {
-        let (all, shape) = (self.layer.paths()[path].vertices(), self.topology.shape(path));
-        if shape == Shape::Fixed {
+        let (all, class) = (self.layer.paths()[path].vertices(), self.topology.class(path));
+        if class == PathClass::Fixed {
             return all.into_iter().try_for_each(|vertex| visit(None, vertex));
         }
         let visits = self.topology.visits(self.layer, path, kept)?;
@@ -73,14 +73,14 @@ impl Selection<'_> {
         let mut closing = 0..0;
         for (step, stop) in visits.iter().enumerate() {
             let run = stop.vertices.clone();
-            let mut chosen = match shape {
+            let mut chosen = match class {
                 _ if run.len() == 1 && run.start != all.start => run,
                 _ if self.is_vertical(run.clone()) => run,
-                Shape::Line if run.start == all.start => one(run.start),
-                Shape::Line if run.end == all.end => one(run.end - 1),
+                PathClass::Line if run.start == all.start => one(run.start),
+                PathClass::Line if run.end == all.end => one(run.end - 1),
                 _ => one(self.least(run)),
             };
-            if shape == Shape::Ring && step == 0 {
+            if class == PathClass::Ring && step == 0 {
                 closing = one(chosen.start);
                 if stop.vertices.start == all.start {
                     (chosen, closing) = self.seam(stop.vertices.clone(), tail.clone());

@@ -1,9 +1,11 @@
 //! Tells the borders between two polygons from all other chains.
 
-use super::{Shape, Topology};
+use super::graph::{PathClass, Topology};
+use crate::Result;
+use crate::geometry::Coord;
 use crate::geometry::predicates::{compare, turn};
-use crate::geometry::{Coord, Layer, PathKind};
-use crate::{Result, memory};
+use crate::layer::{Layer, PathKind};
+use crate::runtime::memory;
 
 /// Which way a closed ring runs: 1 counterclockwise, -1 clockwise, 0 if it has no sense.
 ///
@@ -31,7 +33,7 @@ pub(super) fn fix_outer_chains(
 ) -> Result<()> {
     let mut covered = memory::filled(topology.chains.len(), [false; 2])?;
     for (path, &turning) in turnings.iter().enumerate() {
-        if topology.shape(path) != Shape::Ring || turning == 0 {
+        if topology.class(path) != PathClass::Ring || turning == 0 {
             continue;
         }
         let is_left = (turning > 0) == (layer.paths()[path].kind == PathKind::Shell);

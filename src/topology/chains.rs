@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use super::graph::{Chain, ChainId, PathClass, Route, Topology, Traversal};
+use super::input::Input;
 use super::meetings::Meetings;
-use super::{Chain, ChainId, Input, Route, Shape, Topology, Traversal};
 use crate::Result;
+use crate::geometry::Coord;
 use crate::geometry::predicates::{compare, key};
-use crate::geometry::{Bits, Coord};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::index::Bits;
+use crate::measure::{PointId, Stretch};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// Some vertices of a path, and those that follow them from a ring's start on.
 type Way = [Range<usize>; 2];
@@ -27,9 +30,9 @@ pub(super) fn cut(
         Cutter { topology, coords, pinned: &meetings.pinned, known: Default::default() };
     for path in input.paths() {
         let source = &layer.paths()[path];
-        let (all, shape) = (source.vertices(), Shape::of(layer, source));
+        let (all, class) = (source.vertices(), PathClass::of(layer, source));
         let is_shared = meetings.shared.first_in(all.start, all.end).is_some();
-        if shape == Shape::Ring && nodes.first_in(all.start, all.end).is_none() {
+        if class == PathClass::Ring && nodes.first_in(all.start, all.end).is_none() {
             anchor(coords, all.clone(), is_shared, &mut nodes);
         }
         let Some(start) = nodes.first_in(all.start, all.end) else { continue };
@@ -40,8 +43,8 @@ pub(super) fn cut(
             first = nodes.first_in(from + 1, all.end);
             let way = match first {
                 Some(to) => [from..to + 1, 0..0],
-                None if shape == Shape::Ring && start == all.start => [from..all.end, 0..0],
-                None if shape == Shape::Ring => [from..all.end, all.start..start + 1],
+                None if class == PathClass::Ring && start == all.start => [from..all.end, 0..0],
+                None if class == PathClass::Ring => [from..all.end, all.start..start + 1],
                 None if from == start => [from..from + 1, 0..0],
                 None => break,
             };
@@ -49,8 +52,8 @@ pub(super) fn cut(
             let chain = &mut cutter.topology.chains[traversal.chain.index()];
             chain.tolerance = chain.tolerance.min(input.tolerances[row]);
             chain.is_movable |= input.wanted.is_none_or(|wanted| wanted.has(row));
-            len += chain.last - chain.first;
-            if chain.last > chain.first {
+            len += chain.stretch.edges() as u32;
+            if chain.stretch.edges() > 0 {
                 cutter.topology.traversals.try_push(traversal)?;
             }
         }
@@ -60,7 +63,7 @@ pub(super) fn cut(
         };
         let end = cutter.topology.traversals.len() as u32;
         cutter.topology.routes[path] =
-            Route { begin, end, turned_by: turned_by as u32, len, shape };
+            Route { begin, end, turned_by: turned_by as u32, len, class };
     }
     Ok(())
 }
@@ -108,7 +111,7 @@ impl Cutter<'_> {
         }
 
         let chain = self.topology.add_chain([before, after.get(1..).unwrap_or_default()])?;
-        let (points, mut at) = (&mut self.topology.points[chain.vertices()], 0);
+        let (points, mut at) = (&mut self.topology.points[chain.indexes()], 0);
         for vertex in way.iter().flat_map(|part| self.pinned.within(part.start, part.end)) {
             at += points[at..].iter().take_while(|&&point| point != self.coords[vertex]).count();
             self.topology.pinned.add(if is_reversed {
@@ -146,9 +149,9 @@ impl Topology {
             }
             self.points.truncate(first + last + 1);
         }
-        self.pinned.widen(self.points.len())?;
-        let (first, last) = (first as u32, self.points.len() as u32 - 1);
-        let chain = Chain { first, last, tolerance: f64::INFINITY, is_movable: false };
+        self.pinned.bits_mut().widen(self.points.len())?;
+        let stretch = Stretch::new(PointId::new(first), PointId::new(self.points.len() - 1));
+        let chain = Chain { stretch, tolerance: f64::INFINITY, is_movable: false };
         self.chains.try_push(chain).map(|()| chain)
     }
 }

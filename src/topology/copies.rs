@@ -6,11 +6,12 @@
 
 use std::ops::Range;
 
-use super::Input;
+use super::input::Input;
 use crate::Result;
-use crate::geometry::{Bits, Coord};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::geometry::Coord;
+use crate::index::Bits;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// One point in `1 << SAMPLE_BITS` is hashed.
 const SAMPLE_BITS: u32 = 3;

@@ -11,9 +11,10 @@ use fearless_simd::{Level, Simd, dispatch};
 
 use crate::Result;
 use crate::geometry::predicates::are_in_contact;
-use crate::geometry::{Bits, Blocks, Bounds, Boxes, Coord, FANOUT, lanes};
-use crate::host::{Host, in_batches};
-use crate::memory::Grow;
+use crate::geometry::{Bounds, Coord};
+use crate::index::{Bits, Blocks, Boxes, FANOUT, lanes};
+use crate::runtime::host::{Host, in_batches};
+use crate::runtime::memory::Grow;
 
 /// How many others a block may meet on average before a sweep is the faster way.
 const PAIRS_PER_BLOCK: usize = 64;

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use super::{Input, Shape};
+use super::graph::PathClass;
+use super::input::Input;
 use crate::Result;
+use crate::geometry::Coord;
 use crate::geometry::predicates::key;
-use crate::geometry::{Bits, Coord, Layer};
-use crate::host::Host;
-use crate::memory::{self, Grow};
+use crate::index::Bits;
+use crate::layer::Layer;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
 /// The vertices at which to cut paths. Between two of them, all paths that share
 /// a vertex share them all. Of repeated vertices, only the first is among them.
@@ -30,29 +33,29 @@ pub(super) fn find(
     memory::reserve_in(&mut places.ids, shared.count(0, coords.len()))?;
     for path in input.paths().map(|path| &layer.paths()[path]) {
         host.poll()?;
-        let (all, shape) = (path.vertices(), Shape::of(layer, path));
+        let (all, class) = (path.vertices(), PathClass::of(layer, path));
         let mut next = (!all.is_empty()).then_some(all.start);
         while let Some(vertex) = next {
-            let (run, neighbors) = surroundings(coords, &all, shape, vertex);
+            let (run, neighbors) = surroundings(coords, &all, class, vertex);
             let is_forced = neighbors.is_none_or(|[before, after]| {
                 coords[before] == coords[after]
                     || input.has_heights && is_vertical(layer, &all, before, after)
             });
             if is_forced || shared.first_in(run.start, run.end).is_some() {
-                let is_seam = shape == Shape::Ring && run.end == all.end;
+                let is_seam = class == PathClass::Ring && run.end == all.end;
                 places.pass(
                     if is_seam { all.start } else { run.start },
                     neighbors.filter(|_| !is_forced),
                 )?;
                 host.poll()?;
             }
-            next = match shape {
+            next = match class {
                 _ if run.end == all.end => None,
-                Shape::Fixed => Some(run.end),
+                PathClass::Fixed => Some(run.end),
                 _ if input.has_heights => Some(run.end),
                 _ => shared
                     .first_in(run.end, all.end)
-                    .or((shape == Shape::Line).then_some(all.end - 1)),
+                    .or((class == PathClass::Line).then_some(all.end - 1)),
             };
         }
     }
@@ -76,16 +79,16 @@ pub(super) fn find(
 fn surroundings(
     coords: &[Coord],
     path: &Range<usize>,
-    shape: Shape,
+    class: PathClass,
     vertex: usize,
 ) -> (Range<usize>, Option<[usize; 2]>) {
     let differs = |&other: &usize| coords[other] != coords[vertex];
     let (before, after) = ((path.start..vertex).rfind(differs), (vertex..path.end).find(differs));
     let run = before.map_or(path.start, |before| before + 1)..after.unwrap_or(path.end);
-    let neighbors = match shape {
-        Shape::Fixed => None,
-        Shape::Line => before.zip(after),
-        Shape::Ring => before
+    let neighbors = match class {
+        PathClass::Fixed => None,
+        PathClass::Line => before.zip(after),
+        PathClass::Ring => before
             .or_else(|| path.clone().rfind(differs))
             .zip(after.or_else(|| path.clone().find(differs))),
     };

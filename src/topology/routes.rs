@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use super::{Shape, Topology, Traversal};
+use super::graph::{PathClass, Topology, Traversal};
 use crate::Result;
-use crate::geometry::{Bits, Heights, Layer};
-use crate::host::{self, Host};
-use crate::memory::{self, Grow};
+use crate::layer::Layer;
+use crate::measure::{Heights, PointId, PointSet};
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory::{self, Grow};
 
 /// A path's visit to a point of the topology.
 #[derive(Debug, Clone)]
 pub struct Visit {
     /// The point, as a place in [`Topology::points`].
-    pub point: usize,
+    pub point: PointId,
     /// The path's vertices there, as places in [`Layer::coords`]: more than one if it repeats.
     pub vertices: Range<usize>,
 }
@@ -20,8 +21,8 @@ pub struct Visit {
 impl Topology {
     /// What a path is fit for.
     #[inline]
-    pub fn shape(&self, path: usize) -> Shape {
-        self.routes[path].shape
+    pub fn class(&self, path: usize) -> PathClass {
+        self.routes[path].class
     }
 
     /// The chains that a path runs along, in its order. A ring's may start anywhere.
@@ -38,7 +39,7 @@ impl Topology {
 
     /// A line's or ring's visits to the `kept` points, in its order. A ring's
     /// closing vertex is left out.
-    pub fn visits(&self, layer: &Layer, path: usize, kept: &Bits) -> Result<Vec<Visit>> {
+    pub fn visits(&self, layer: &Layer, path: usize, kept: &PointSet) -> Result<Vec<Visit>> {
         let route = &self.routes[path];
         let mut visits = Vec::new();
         let mut start = 0;
@@ -47,7 +48,7 @@ impl Topology {
             let (first, last, before) = (chain.first(), chain.last(), visits.len());
             // Each traversal but the first starts where the one before it ended.
             let skipped = usize::from(start > 0);
-            let visit = |point: usize, step: usize| Visit { point, vertices: start + step..0 };
+            let visit = |point: PointId, step: usize| Visit { point, vertices: start + step..0 };
             if traversal.is_reversed {
                 let points = kept.within(first, last + 1 - skipped);
                 visits.try_extend(points.map(|point| visit(point, last - point)))?;
@@ -58,7 +59,7 @@ impl Topology {
             }
             start += last - first;
         }
-        if route.shape == Shape::Ring {
+        if route.class == PathClass::Ring {
             visits.pop();
             let (period, turned_by) = (route.len as usize - 1, route.turned_by as usize);
             let wrap = visits.partition_point(|visit| visit.vertices.start + turned_by < period);
@@ -80,7 +81,7 @@ impl Topology {
             for traversal in self.route(path) {
                 host.poll()?;
                 let chain = &self.chains[traversal.chain.index()];
-                let (edges, period) = (chain.last() - chain.first(), route.len as usize - 1);
+                let (edges, period) = (chain.stretch.edges(), route.len as usize - 1);
                 // At a vertical step, a path leaves from the last vertex and arrives at the first.
                 let leaves = steps.vertices(start % period).end - 1;
                 let arrivals =

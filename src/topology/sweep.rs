@@ -7,14 +7,15 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-use super::Chain;
+use super::graph::Chain;
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, compare, turn};
-use crate::geometry::{Bits, Bounds, BoxTree, Coord};
-use crate::host::{self, Host};
-use crate::memory::{self, Grow};
+use crate::geometry::{Bounds, Coord};
+use crate::index::{Bits, BoxTree};
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory::{self, Grow};
 
 /// Pins the ends of all segments in contact.
 pub(super) fn pin(
@@ -30,13 +31,15 @@ pub(super) fn pin(
     }
 
     // Lone points took no part, and count as taken out.
-    let lone =
-        chains.iter().filter(|chain| chain.first() == chain.last()).map(|chain| [chain.first(); 2]);
+    let lone = chains
+        .iter()
+        .filter(|chain| chain.first() == chain.last())
+        .map(|chain| [chain.first().index(); 2]);
     let taken =
         memory::collect(out.within(0, points.len()).map(|start| [start, start + 1]).chain(lone))?;
     let ends = |segment: [usize; 2]| segment.map(|vertex| points[vertex]);
     let tree = BoxTree::build(taken.len(), |at| Bounds::of(&ends(taken[at])), host)?;
-    for start in chains.iter().flat_map(|chain| chain.first()..chain.last()) {
+    for start in chains.iter().flat_map(edge_starts) {
         if pinned.has(start) && pinned.has(start + 1) {
             continue;
         }
@@ -54,10 +57,14 @@ pub(super) fn pin(
     Ok(())
 }
 
+fn edge_starts(chain: &Chain) -> Range<usize> {
+    chain.first().index()..chain.last().index()
+}
+
 /// The segments, named by their starts, that the sweep finds in a contact and takes out.
 fn sweep(points: &[Coord], chains: &[Chain], host: &dyn Host) -> Result<Bits> {
     let mut is_start = Bits::new(points.len())?;
-    chains.iter().for_each(|chain| is_start.add_all(chain.first()..chain.last()));
+    chains.iter().for_each(|chain| is_start.add_all(edge_starts(chain)));
     let mut events = memory::collect(points.iter().copied().zip(0_u32..))?;
     host::sort_by(host, &mut events, |a, b| compare(a.0, b.0))?;
 

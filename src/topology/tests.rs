@@ -5,8 +5,8 @@ use geozero::{CoordDimensions, ToWkb};
 
 use super::*;
 use crate::geometry::predicates::are_in_contact;
-use crate::host::Standalone;
-use crate::wkb;
+use crate::layer::{Context, Layer, wkb};
+use crate::runtime::host::Standalone;
 
 /// Paths on a grid that often follow, retrace or repeat those before them.
 fn layer(random: &mut fastrand::Rng, size: i32, trail: &mut Vec<Coord>, most: usize) -> Layer {
@@ -69,12 +69,11 @@ fn the_join_and_the_sweep_find_the_same_chains_and_all_contacts() {
         let mut expected = Bits::new(points.len()).unwrap();
         let mut segments = Vec::new();
         for chain in joined.chains() {
-            let fixed = chain
-                .vertices()
-                .filter(|&at| !chain.is_movable || at == chain.first() || at == chain.last());
+            let (first, last) = chain.stretch.range().into_inner();
+            let fixed = (first..=last).filter(|&at| !chain.is_movable || at == first || at == last);
             fixed.for_each(|vertex| expected.add(vertex));
-            let starts = chain.first()..chain.last().max(chain.first() + 1);
-            segments.extend(starts.map(|start| [start, chain.last().min(start + 1)]));
+            let starts = first..last.max(first + 1);
+            segments.extend(starts.map(|start| [start, last.min(start + 1)]));
         }
         for (at, a) in segments.iter().enumerate() {
             for b in segments[..at]
@@ -85,7 +84,7 @@ fn the_join_and_the_sweep_find_the_same_chains_and_all_contacts() {
             }
         }
         let members = |set: &Bits| Vec::from_iter(set.within(0, points.len()));
-        assert_eq!(members(joined.pinned()), members(&expected), "{rows:?} {context:?}");
-        assert_eq!(members(swept.pinned()), members(&expected), "{rows:?} {context:?}");
+        assert_eq!(members(joined.pinned().bits()), members(&expected), "{rows:?} {context:?}");
+        assert_eq!(members(swept.pinned().bits()), members(&expected), "{rows:?} {context:?}");
     }
 }

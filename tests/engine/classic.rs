@@ -1,13 +1,12 @@
 //! The textbook algorithms against each other and against brute force.
 
-use fastrand::Rng;
-use geo::{Coord, CoordsIter, LineString};
-use topo_simplify::host::Standalone;
-use topo_simplify::simplify::classic::Classic;
-
 use crate::minimal::{fewest_vertices, is_allowed};
 use crate::scenes::{TOLERANCES, at, long_lines};
 use crate::support::{layer, written};
+use fastrand::Rng;
+use geo::{Coord, CoordsIter, LineString};
+use topo_simplify::classic::Classic;
+use topo_simplify::runtime::host::Standalone;
 
 fn classic(line: &LineString, tolerance: f64, method: &str) -> Vec<Coord> {
     let layer = layer(&[line.clone().into()]);

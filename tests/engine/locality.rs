@@ -1,14 +1,14 @@
 //! A row among its neighbours gets what it gets in the whole layer.
 
+use crate::scenes::{self, at};
+use crate::support::{METHODS, Scene, layer, results, text};
 use geo::{
     BoundingRect, Coord, CoordsIter, Geometry, GeometryCollection, Intersects, LineString, Rect,
 };
-use topo_simplify::geometry::Bits;
-use topo_simplify::host::Standalone;
-use topo_simplify::simplify::{Settings, simplify_wanted};
-
-use crate::scenes::{self, at};
-use crate::support::{METHODS, Scene, layer, text, written};
+use topo_simplify::index::Bits;
+use topo_simplify::pipeline::run_wanted;
+use topo_simplify::runtime::host::Standalone;
+use topo_simplify::simplify::Settings;
 
 /// The box of all rings, as an invalid polygon's hole may reach out of its shell.
 fn bounds(row: &Geometry) -> Rect {
@@ -29,9 +29,8 @@ fn alone(scene: &Scene, row: usize, tolerance: f64, method: &str, options: &str)
     let context = Scene { rows: Vec::new(), context: near(&scene.context) }.context();
     let mut wanted = Bits::new(2).unwrap();
     wanted.add(0);
-    let result =
-        simplify_wanted(&mut layer, &wanted, tolerance, &[&context], &settings, &Standalone(1));
-    written(&layer, &result.unwrap()).swap_remove(0)
+    let result = run_wanted(&mut layer, &wanted, tolerance, &[&context], &settings, &Standalone(1));
+    results(&layer, &result.unwrap()).swap_remove(0)
 }
 
 #[track_caller]

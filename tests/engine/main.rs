@@ -6,6 +6,7 @@ mod locality;
 mod lonlat;
 mod minimal;
 mod needles;
+mod pipeline;
 mod promises;
 mod ranking;
 mod scenes;

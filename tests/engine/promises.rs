@@ -1,13 +1,12 @@
 //! The simplifier keeps what its options promise, as the audit judges it.
 
+use crate::scenes;
+use crate::support::{METHODS, Scene, layer, text};
 use fastrand::Rng;
 use geo::{Coord, Geometry, MapCoords};
 use topo_simplify::audit::Kind::{self, *};
 use topo_simplify::audit::{Claim, Report, parse_options};
-use topo_simplify::host::Standalone;
-
-use crate::scenes;
-use crate::support::{METHODS, Scene, layer, text};
+use topo_simplify::runtime::host::Standalone;
 
 fn audit(scene: &Scene, result: &[Geometry], tolerance: f64, options: &str) -> Report {
     let [original, simplified, context] = &[&scene.rows[..], result, &scene.context].map(layer);

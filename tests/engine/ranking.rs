@@ -1,17 +1,16 @@
 //! Every level of a ranked layer is a consistent map.
 
-use geo::Geometry;
-use topo_simplify::Result;
-use topo_simplify::geometry::Layer;
-use topo_simplify::host::Standalone;
-use topo_simplify::simplify::{Ranked, Settings, rank};
-use topo_simplify::wkb::Rewrite;
-
 use crate::scenes;
 use crate::support::{Scene, layer, point_set, written};
+use geo::Geometry;
+use topo_simplify::Result;
+use topo_simplify::layer::{Layer, Rewrite};
+use topo_simplify::pipeline::rank;
+use topo_simplify::runtime::host::Standalone;
+use topo_simplify::simplify::Settings;
 
 /// What `ST_FilterByM` leaves.
-struct Level<'a>(&'a Ranked, f64);
+struct Level<'a>(&'a dyn Rewrite, f64);
 
 impl Rewrite for Level<'_> {
     fn vertices(&self, layer: &Layer, path: usize, out: &mut Vec<u32>) -> Result<()> {
@@ -25,14 +24,15 @@ impl Rewrite for Level<'_> {
 /// Compares each level with `dp`, and shows it to `judge` with the tolerance that it has to meet.
 pub fn assert_levels_are_dp(scene: &Scene, options: &str, judge: impl Fn(&[Geometry], f64)) {
     let (layer, settings) = (layer(&scene.rows), Settings::parse_ranking(options).unwrap());
-    let ranked = rank(&layer, &[&scene.context()], &settings, &Standalone(1)).unwrap();
+    let output = rank(&layer, &[&scene.context()], &settings, &Standalone(1)).unwrap();
+    let (layer, ranked) = output.view(&layer);
     let mut values = ranked.measures().unwrap().to_vec();
     values.push(0.0);
     values.sort_by(f64::total_cmp);
     values.dedup();
     for pair in values.windows(2) {
         // This level serves all tolerances above the value before it.
-        let level = written(&layer, &Level(&ranked, pair[1]));
+        let level = written(layer, &Level(ranked, pair[1]));
         judge(&level, pair[0]);
         let direct = scene.simplify(pair[0], "dp", options);
         assert!(level.iter().map(point_set).eq(direct.iter().map(point_set)), "{pair:?} {scene:?}");

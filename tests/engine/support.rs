@@ -3,10 +3,10 @@
 use geo::{Coord, CoordsIter, Geometry};
 use geozero::{CoordDimensions, ToGeo, ToWkb, ToWkt, wkb::Ewkb};
 use topo_simplify::audit::audit;
-use topo_simplify::geometry::{Context, Layer};
-use topo_simplify::host::Standalone;
-use topo_simplify::simplify::{Job, Settings, simplify};
-use topo_simplify::wkb::{self, Rewrite};
+use topo_simplify::layer::{Context, Layer, Rewrite, wkb};
+use topo_simplify::pipeline::{self, Output};
+use topo_simplify::runtime::host::Standalone;
+use topo_simplify::simplify::{Job, Settings};
 
 pub const METHODS: [&str; 4] = ["dp", "minimal", "star", "visvalingam"];
 
@@ -37,6 +37,11 @@ pub fn layer(rows: &[Geometry]) -> Layer {
 pub fn written(layer: &Layer, rewrite: &dyn Rewrite) -> Vec<Geometry> {
     let write = |row| wkb::write(layer, row, rewrite).unwrap().unwrap().ewkb;
     layer.row_ids().map(|row| Ewkb(write(row)).to_geo().unwrap()).collect()
+}
+
+pub fn results(input: &Layer, output: &Output) -> Vec<Geometry> {
+    let (layer, marks) = output.view(input);
+    written(layer, marks)
 }
 
 pub fn vertex_count(rows: &[Geometry]) -> usize {
@@ -72,7 +77,7 @@ impl Scene {
         let (layer, settings) = (&layer(&self.rows), &Settings::parse(method, options).unwrap());
         let (tolerances, contexts) = (&vec![tolerance; self.rows.len()], &[&self.context()]);
         let job = Job { layer, tolerances, contexts, settings };
-        written(layer, &simplify(&job, &Standalone(threads)).unwrap())
+        results(layer, &pipeline::run(&job, &Standalone(threads)).unwrap())
     }
 
     /// Fails unless `result` meets the first four guarantees.

@@ -3,19 +3,16 @@
 use foldhash::HashMap;
 
 use super::{Evidence, Promise};
+use crate::Result;
 use crate::audit::edge::Edge;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Kind, Report};
 use crate::geometry::predicates::{compare, key};
-use crate::host::Host;
-use crate::{Result, memory};
+use crate::runtime::host::Host;
+use crate::runtime::memory;
 
-pub(super) const PROMISE: Promise = Promise {
-    key: "simplify_boundary",
-    kind: Kind::BoundaryChanged,
-    is_made: |options| !options.simplify_boundary,
-    check,
-};
+pub(super) const PROMISE: Promise =
+    Promise { kind: Kind::BoundaryChanged, is_made: |options| !options.simplify_boundary, check };
 
 /// The polygons along an edge.
 #[derive(Default)]

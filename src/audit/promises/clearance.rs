@@ -3,19 +3,16 @@
 use foldhash::HashMap;
 
 use super::{Evidence, Promise};
+use crate::Result;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Kind, Report};
 use crate::audit::row::Row;
 use crate::geometry::Coord;
-use crate::host::{Host, in_batches};
-use crate::{Result, memory};
+use crate::runtime::host::{Host, in_batches};
+use crate::runtime::memory;
 
-pub(super) const PROMISE: Promise = Promise {
-    key: "clearance",
-    kind: Kind::ClearanceLost,
-    is_made: |options| options.clearance > 0.0,
-    check,
-};
+pub(super) const PROMISE: Promise =
+    Promise { kind: Kind::ClearanceLost, is_made: |options| options.clearance > 0.0, check };
 
 fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
     let found = in_batches(host, evidence.rows.len(), crate::audit::BATCH, |batch, host| {

@@ -5,20 +5,17 @@
 use foldhash::HashMap;
 
 use super::{Evidence, Promise};
+use crate::Result;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Kind, Report};
+use crate::geometry::Coord;
 use crate::geometry::predicates::key;
-use crate::geometry::{Coord, PathKind};
-use crate::host::Host;
-use crate::memory::Grow;
-use crate::{Result, memory};
+use crate::layer::PathKind;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
-pub(super) const PROMISE: Promise = Promise {
-    key: "min_angle",
-    kind: Kind::SharpCorner,
-    is_made: |options| options.min_angle > 0.0,
-    check,
-};
+pub(super) const PROMISE: Promise =
+    Promise { kind: Kind::SharpCorner, is_made: |options| options.min_angle > 0.0, check };
 
 /// The degrees by which a corner may be too sharp through rounding.
 const ROUNDING: f64 = 1e-4;

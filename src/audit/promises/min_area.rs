@@ -1,20 +1,18 @@
 //! `min_area`: each ring that went was small, and no rule of the option kept it.
 
 use super::{Evidence, Promise};
+use crate::Result;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Fault, Kind, Report};
 use crate::audit::validity;
-use crate::geometry::{Bounds, BoxTree, Coord, PathKind, RowId};
-use crate::host::Host;
-use crate::memory::Grow;
-use crate::{Result, memory};
+use crate::geometry::{Bounds, Coord};
+use crate::index::BoxTree;
+use crate::layer::{PathKind, RowId};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
 
-pub(super) const PROMISE: Promise = Promise {
-    key: "min_area",
-    kind: Kind::RingDropped,
-    is_made: |options| options.min_area > 0.0,
-    check,
-};
+pub(super) const PROMISE: Promise =
+    Promise { kind: Kind::RingDropped, is_made: |options| options.min_area > 0.0, check };
 
 /// A point, line or ring of the original or of the context.
 struct Piece {

@@ -10,21 +10,19 @@ use super::report::{Kind, Report};
 use super::row::Row;
 use super::sides::Surroundings;
 use crate::Result;
-use crate::geometry::{Bits, Layer};
-use crate::host::Host;
+use crate::index::Bits;
+use crate::layer::Layer;
 use crate::options::Options;
+use crate::runtime::host::Host;
 
+/// The other options that an audit takes have no check of their own. `lonlat` and `z` choose the
+/// [`Metric`]. `keep_fraction` is an aim that the bound and the topology overrule, and `local`
+/// says how a result is made: neither rules out any result.
 const ALL: [Promise; 4] =
     [boundary::PROMISE, clearance::PROMISE, min_angle::PROMISE, min_area::PROMISE];
 
-/// The options that have no check of their own. `lonlat` and `z` choose the [`Metric`].
-/// `keep_fraction` is an aim that the bound and the topology overrule, and `local` says
-/// how a result is made: neither rules out any result.
-const OTHER_KEYS: [&str; 4] = ["keep_fraction", "local", "lonlat", "z"];
-
 /// An option, and the way to check it.
 struct Promise {
-    key: &'static str,
     /// What the report calls a breach.
     kind: Kind,
     is_made: fn(&Options) -> bool,
@@ -41,13 +39,6 @@ pub struct Evidence<'a> {
     pub dropped: &'a Bits,
     pub rows: &'a [&'a Row<'a>],
     pub context: &'a Surroundings<'a>,
-}
-
-/// The keys of all options that an audit takes, sorted.
-pub fn keys() -> Vec<&'static str> {
-    let mut keys = Vec::from_iter(ALL.iter().map(|promise| promise.key).chain(OTHER_KEYS));
-    keys.sort_unstable();
-    keys
 }
 
 /// Checks each promise that the options make.

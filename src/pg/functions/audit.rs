@@ -5,8 +5,7 @@ use std::ffi::CString;
 use pgrx::pg_sys::{self, Datum};
 
 use crate::audit::{Claim, Report, parse_options};
-use crate::geometry::Layer;
-use crate::memory::Grow;
+use crate::layer::Layer;
 use crate::options::{Options, check_tolerance};
 use crate::pg::aggregate;
 use crate::pg::args::{Parsed, Positions};
@@ -14,6 +13,7 @@ use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::{ContextCache, ContextColumn};
 use crate::pg::postgis::Postgis;
+use crate::runtime::memory::Grow;
 
 const ORIGINAL: usize = 0;
 const SIMPLIFIED: usize = 1;

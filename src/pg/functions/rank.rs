@@ -2,15 +2,16 @@
 
 use pgrx::IntoDatum;
 
-use crate::Error;
-use crate::geometry::{EQUATOR, Layer};
+use crate::geometry::EQUATOR;
+use crate::layer::Layer;
 use crate::pg::args::{Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::{ContextCache, ContextColumn};
 use crate::pg::postgis::Postgis;
 use crate::pg::window::partition_state;
-use crate::simplify::{Settings, rank};
+use crate::simplify::Settings;
+use crate::{Error, pipeline};
 
 export! {
     topo_simplify_set_effective_tolerance_win => set_effective_tolerance,
@@ -32,7 +33,7 @@ fn set_effective_tolerance(call: &Call) -> Reply {
             context.add(postgis, contexts, args, 1)
         })?;
         let settings = settings.latest().unwrap_or_default();
-        Ok((rank(&layer, &context.parts(), &settings, &Backend)?, layer))
+        Ok((pipeline::rank(&layer, &context.parts(), &settings, &Backend)?, layer))
     })?;
     postgis.write(layer, row, ranked)
 }

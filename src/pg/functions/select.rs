@@ -3,15 +3,15 @@
 use pgrx::IntoDatum;
 
 use crate::Result;
-use crate::geometry::Layer;
-use crate::memory::Grow;
-use crate::options::Options;
+use crate::layer::Layer;
+use crate::options::{Options, Taker};
 use crate::pg::args::{Args, Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::notices::check_units;
 use crate::pg::postgis::Postgis;
 use crate::pg::window::partition_state;
+use crate::runtime::memory::Grow;
 use crate::select::{self, Terms};
 
 export! {
@@ -43,8 +43,9 @@ fn rank(
             (Layer::new("row"), Vec::new(), Parsed::default());
         partition.each_row(|args| {
             let at = Positions { method: None, options: seed + 2 };
-            let options = options
-                .read_uniform(args, at, |_, json| Options::parse(json, name, select::OPTIONS))?;
+            let options = options.read_uniform(args, at, |_, json| {
+                Options::parse(json, Taker::Selection, None, name)
+            })?;
             let tolerance = tolerance(args);
             terms.try_push(Terms::new(
                 tolerance.unwrap_or(0.0),

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use pgrx::IntoDatum;
 
-use crate::geometry::{Bits, Context, Layer, RowId};
-use crate::host::Host;
+use crate::classic::Classic;
+use crate::index::Bits;
+use crate::layer::{Context, Layer, RowId};
 use crate::options::check_tolerance;
 use crate::pg::args::{Args, Parsed, Positions};
 use crate::pg::backend::Backend;
@@ -15,9 +16,8 @@ use crate::pg::context::ContextCache;
 use crate::pg::notices::check_units;
 use crate::pg::planner;
 use crate::pg::postgis::Postgis;
-use crate::simplify::classic::Classic;
-use crate::simplify::{Job, Settings, simplify, simplify_wanted};
-use crate::{Notice, Result};
+use crate::simplify::{Job, Settings};
+use crate::{Result, pipeline};
 
 const GEOM: usize = 0;
 const TOLERANCE: usize = 1;
@@ -86,10 +86,7 @@ fn consistent(call: &Call) -> Reply {
     let context = context.as_deref();
     let job =
         Job { layer: &layer, tolerances: &[tolerance], contexts: context.as_slice(), settings };
-    let result = simplify(&job, &Backend)?;
-    if settings.options.simplify_boundary && result.is_pinned_by_context(&layer) {
-        Backend.notice(Notice::PinnedByContext);
-    }
+    let result = pipeline::run_alone(&job, &Backend)?;
     site.postgis.write(&layer, RowId(0), &result)
 }
 
@@ -105,8 +102,14 @@ fn with_neighbors(call: &Call) -> Reply {
     let context = context.as_deref();
     let mut wanted = Bits::new(layer.rows().len())?;
     wanted.add(0);
-    let result =
-        simplify_wanted(&mut layer, &wanted, tolerance, context.as_slice(), settings, &Backend)?;
+    let result = pipeline::run_wanted(
+        &mut layer,
+        &wanted,
+        tolerance,
+        context.as_slice(),
+        settings,
+        &Backend,
+    )?;
     site.postgis.write(&layer, RowId(0), &result)
 }
 
@@ -115,7 +118,7 @@ fn classic(call: &Call) -> Reply {
     let (site, args) = (Site::of(call), call.args());
     let classic = site.settings(&args, 2, Classic::parse)?;
     let Some((layer, tolerance)) = site.row(&args, false)? else { return Ok(None) };
-    site.postgis.write(&layer, RowId(0), &classic.simplify(&layer, tolerance, &Backend)?)
+    site.postgis.write(&layer, RowId(0), &classic.simplify(&layer, tolerance, &Backend)?.into())
 }
 
 /// `_topo_simplify_reach(geom, method, options)`

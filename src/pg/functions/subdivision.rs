@@ -2,9 +2,8 @@
 
 use pgrx::pg_sys::{self, Datum};
 
-use crate::geometry::{Bits, Layer};
-use crate::host::Host;
-use crate::memory::Grow;
+use crate::index::Bits;
+use crate::layer::Layer;
 use crate::options::check_tolerance;
 use crate::pg::aggregate;
 use crate::pg::args::{Args, Parsed, Positions};
@@ -14,7 +13,10 @@ use crate::pg::context::{ContextCache, ContextColumn};
 use crate::pg::notices::check_units;
 use crate::pg::postgis::{MAX_DATUM, Postgis};
 use crate::pg::window::partition_state;
-use crate::simplify::{Job, Settings, Simplified, simplify, simplify_wanted};
+use crate::pipeline::{self, Output};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
+use crate::simplify::{Job, Settings};
 use crate::{Error, Result};
 
 const GEOM: usize = 0;
@@ -67,11 +69,11 @@ impl Rows {
         self.context.add(postgis, contexts, args, CONTEXT)
     }
 
-    fn simplify(&self) -> Result<Simplified> {
+    fn simplify(&self) -> Result<Output> {
         let (contexts, settings) =
             (&self.context.parts(), &self.settings.latest().unwrap_or_default());
         check_units(&self.layer, &self.tolerances, settings.options.lonlat);
-        simplify(
+        pipeline::run(
             &Job { layer: &self.layer, tolerances: &self.tolerances, contexts, settings },
             &Backend,
         )
@@ -105,8 +107,14 @@ fn batch(call: &Call) -> Reply {
         let Some(settings) = settings.latest() else { return Ok((None, layer, wanted)) };
         let tolerance = tolerances.into_iter().fold(0.0, f64::max);
         check_units(&layer, &[tolerance], settings.options.lonlat);
-        let result =
-            simplify_wanted(&mut layer, &wanted, tolerance, &context.parts(), &settings, &Backend)?;
+        let result = pipeline::run_wanted(
+            &mut layer,
+            &wanted,
+            tolerance,
+            &context.parts(),
+            &settings,
+            &Backend,
+        )?;
         Ok((Some(result), layer, wanted))
     })?;
     let result = result.as_ref().filter(|_| wanted.has(row.index()));

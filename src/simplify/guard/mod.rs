@@ -1,31 +1,30 @@
 //! Decides which shortcuts would change the topology. All methods share it.
 //!
-//! A shortcut is refused if an obstacle lies on it or in the pocket between it
-//! and its own stretch (da Silva and Wu). That also rules out crossings: original
-//! segments do not cross outside pinned contacts, so an edge that enters a
-//! pocket through the shortcut has to end inside.
-//!
-//! An obstacle that a shortcut would all but touch counts as on it; see [`needle`].
+//! A shortcut is refused if an obstacle lies on it or in its [`Pocket`], the region
+//! between it and its own stretch (da Silva and Wu, section 3). An obstacle that it would
+//! all but touch counts as on it; see [`needle`]. Testing points is enough to rule out
+//! crossings too, as docs/architecture.md shows.
 //!
 //! The obstacles are the kept vertices, those of the context included. In local
 //! mode they are also all original vertices of other chains, so that no chain
 //! depends on what another one keeps.
 
 mod clearance;
-mod index;
 mod needle;
+mod obstacles;
 mod pocket;
 
 use std::ops::ControlFlow::{Break, Continue};
-use std::ops::Range;
 
-use super::scene::Scene;
+use super::subdivision::Subdivision;
 use crate::Result;
 use crate::geometry::predicates::key;
-use crate::geometry::{Bits, Bounds, Coord, FANOUT, Shortcut, lanes};
-use crate::host::{self, Host, in_batches};
-use crate::memory::{self, Grow};
-use index::Index;
+use crate::geometry::{Bounds, Coord};
+use crate::index::{FANOUT, lanes};
+use crate::measure::{PointId, PointSet, Ruler, Shortcut, Stretch};
+use crate::runtime::host::{self, Host, in_batches};
+use crate::runtime::memory::{self, Grow};
+use obstacles::ObstacleIndex;
 pub(super) use pocket::Pocket;
 
 /// A thread takes this many shortcuts or vertices at once.
@@ -37,44 +36,64 @@ const PIECES: usize = 16;
 
 /// Why a shortcut is refused.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Objection {
+pub enum Objection {
     /// This point would change sides.
     Obstacle(Coord),
     /// It comes too near the context.
     Clearance,
 }
 
-/// The kept vertices of a scene, indexed.
-pub(super) struct Guard<'a> {
-    scene: &'a Scene<'a>,
-    index: Index<'a>,
+/// The kept vertices of a map, indexed. They always include the pinned ones,
+/// and a shortcut that is put to it joins two successive ones.
+pub struct Guard<'a> {
+    map: &'a Subdivision<'a>,
+    index: ObstacleIndex<'a>,
 }
 
 impl<'a> Guard<'a> {
-    pub fn new(scene: &'a Scene<'a>, kept: Bits, host: &dyn Host) -> Result<Self> {
-        Ok(Self { scene, index: Index::new(scene, kept, host)? })
+    pub fn new(map: &'a Subdivision<'a>, kept: PointSet, host: &dyn Host) -> Result<Self> {
+        debug_assert!(map.topology.chains().iter().all(|chain| {
+            let mut pinned = map.topology.pinned().within(chain.first(), chain.last() + 1);
+            pinned.all(|vertex| kept.has(vertex))
+        }));
+        Ok(Self { map, index: ObstacleIndex::new(map, kept, host)? })
     }
 
-    pub fn scene(&self) -> &'a Scene<'a> {
-        self.scene
+    pub fn map(&self) -> &'a Subdivision<'a> {
+        self.map
     }
 
-    pub fn kept(&self) -> &Bits {
+    pub fn kept(&self) -> &PointSet {
         &self.index.kept
     }
 
-    pub fn into_kept(self) -> Bits {
+    pub fn into_kept(self) -> PointSet {
         self.index.kept
     }
 
     /// Keeps more vertices.
-    pub fn keep(&mut self, vertices: &[u32], host: &dyn Host) -> Result<()> {
+    pub fn keep(&mut self, vertices: &[PointId], host: &dyn Host) -> Result<()> {
+        debug_assert!(vertices.iter().all(|&vertex| !self.kept().has(vertex)));
         self.index.add(vertices, host)
     }
 
     /// Keeps `vertices` and no others between two kept vertices.
-    pub fn replace(&mut self, ends: [usize; 2], vertices: &[usize]) {
-        self.index.replace(ends, vertices);
+    pub fn replace(&mut self, stretch: Stretch, vertices: &[PointId]) {
+        debug_assert!(self.kept().has(stretch.first) && self.kept().has(stretch.last));
+        debug_assert!(!self.map.topology.pinned().splits(stretch));
+        debug_assert!(
+            vertices.iter().all(|&vertex| stretch.first < vertex && vertex < stretch.last)
+        );
+        self.index.replace(stretch, vertices);
+    }
+
+    /// All shortcuts that stand, in order.
+    pub fn shortcuts(&self, host: &dyn Host) -> Result<Vec<Shortcut>> {
+        let (ruler, all) =
+            (&self.map.ruler, memory::collect(self.kept().gaps(self.map.topology.extent()))?);
+        let batches =
+            in_batches(host, all.len(), BATCH, |batch, host| measure(ruler, &all[batch], host))?;
+        memory::collect(batches.into_iter().flatten())
     }
 
     /// Those of `shortcuts`, which are in order, that may not stand.
@@ -82,10 +101,13 @@ impl<'a> Guard<'a> {
         let (mut runs, mut start) = (Vec::new(), 0);
         while let Some(head) = shortcuts.get(start) {
             host.poll()?;
-            let end = self.scene.topology.chain_at(head.first()).last();
-            let len =
-                shortcuts[start..].iter().take(FANOUT).take_while(|s| s.last() <= end).count();
-            runs.try_push([self.index.place_of(head.first()), start, len].map(|n| n as u32))?;
+            let end = self.map.topology.chain_at(head.stretch.first).last();
+            let len = shortcuts[start..]
+                .iter()
+                .take(FANOUT)
+                .take_while(|s| s.stretch.last <= end)
+                .count();
+            runs.try_push([self.index.place_of(head.stretch.first), start, len].map(|n| n as u32))?;
             start += len;
         }
         // Runs that lie near each other meet the same obstacles, which then stay in the cache.
@@ -105,14 +127,19 @@ impl<'a> Guard<'a> {
     /// They lie close together as a rule, so one search serves them all.
     pub fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
         host.poll()?;
-        let (scene, points) = (self.scene, self.scene.topology.points());
+        let (map, points) = (self.map, self.map.topology.points());
+        debug_assert!(shortcuts.len() <= FANOUT);
+        debug_assert!(shortcuts.iter().all(|shortcut| {
+            let chain = map.topology.chain_at(shortcuts[0].stretch.first);
+            self.kept().links(shortcut.stretch) && chain.stretch.contains(shortcut.stretch.last)
+        }));
         let (mut pockets, mut area) = ([None; FANOUT], Bounds::EMPTY);
         for (slot, shortcut) in pockets.iter_mut().zip(shortcuts) {
-            area = area.union(slot.insert(Pocket::new(scene, shortcut)).area);
+            area = area.union(slot.insert(Pocket::new(map, shortcut)).area);
         }
         let (mut near, mut len, mut budget) =
             ([Coord::zero(); SHARED_OBSTACLES], 0, 4 * SHARED_OBSTACLES);
-        let search = self.index.obstacles(shortcuts[0].first(), &area, None, |vertex| {
+        let search = self.index.obstacles(shortcuts[0].stretch.first, &area, None, |vertex| {
             near[len] = points[vertex];
             (len, budget) = (len + usize::from(area.holds(points[vertex])), budget - 1);
             if len == SHARED_OBSTACLES || budget == 0 { Break(()) } else { Continue(()) }
@@ -120,45 +147,47 @@ impl<'a> Guard<'a> {
         let mut refused = 0;
         for (lane, pocket) in pockets.iter().map_while(Option::as_ref).enumerate() {
             let is_blocked = match search {
-                Continue(()) => pocket.holds_any(scene, &near, len),
-                Break(()) => self.obstacle_in(pocket, 0..0, host)?.is_some(),
+                Continue(()) => pocket.holds_any(map, &near, len),
+                Break(()) => self.obstacle_in(pocket, None, host)?.is_some(),
             };
-            refused |= u32::from(is_blocked || !clearance::is_kept(scene, pocket, host)?) << lane;
+            refused |= u32::from(is_blocked || !clearance::is_kept(map, pocket, host)?) << lane;
         }
         Ok(refused)
     }
 
-    /// What would speak against a shortcut if the vertices in `ignored` were gone.
+    /// What would speak against a shortcut if the inner vertices of `ignored` were gone.
     pub fn objection(
         &self,
         pocket: &Pocket,
-        ignored: Range<usize>,
+        ignored: Stretch,
         host: &dyn Host,
     ) -> Result<Option<Objection>> {
-        if let Some(point) = self.obstacle_in(pocket, ignored, host)? {
+        if let Some(point) = self.obstacle_in(pocket, Some(ignored), host)? {
             return Ok(Some(Objection::Obstacle(point)));
         }
-        Ok((!clearance::is_kept(self.scene, pocket, host)?).then_some(Objection::Clearance))
+        Ok((!clearance::is_kept(self.map, pocket, host)?).then_some(Objection::Clearance))
     }
 
     fn obstacle_in(
         &self,
         pocket: &Pocket,
-        ignored: Range<usize>,
+        ignored: Option<Stretch>,
         host: &dyn Host,
     ) -> Result<Option<Coord>> {
-        let points = self.scene.topology.points();
+        let points = self.map.topology.points();
         let is_near = |bounds: &_| pocket.is_near(bounds);
-        let found = self.index.obstacles(pocket.first, &pocket.area, Some(&is_near), |vertex| {
-            let point = points[vertex];
-            if ignored.contains(&vertex) || !pocket.area.holds(point) {
-                return Continue(());
-            }
-            match host.poll() {
-                Ok(()) if !pocket.holds(self.scene, point) => Continue(()),
-                polled => Break(polled.map(|()| point)),
-            }
-        });
+        let found =
+            self.index.obstacles(pocket.stretch.first, &pocket.area, Some(&is_near), |vertex| {
+                let point = points[vertex];
+                let is_ignored = ignored.is_some_and(|it| it.first < vertex && vertex < it.last);
+                if is_ignored || !pocket.area.holds(point) {
+                    return Continue(());
+                }
+                match host.poll() {
+                    Ok(()) if !pocket.holds(self.map, point) => Continue(()),
+                    polled => Break(polled.map(|()| point)),
+                }
+            });
         found.break_value().transpose()
     }
 
@@ -166,24 +195,24 @@ impl<'a> Guard<'a> {
     /// some more from its box, in any order. Nothing if they are more than `most`.
     pub fn obstacles_along(
         &self,
-        [first, last]: [usize; 2],
+        stretch: Stretch,
         tolerance: f64,
         most: usize,
         host: &dyn Host,
     ) -> Result<Option<Vec<Coord>>> {
-        let (polylines, points) = (&self.scene.polylines, self.scene.topology.points());
-        let (area, step) = (polylines.bounds(first, last), (last - first).div_ceil(PIECES));
-        let margins = self.scene.settings.units().margins(tolerance, &area);
+        let (polylines, points) = (&self.map.polylines, self.map.topology.points());
+        let (area, step) = (polylines.bounds(stretch.range()), stretch.edges().div_ceil(PIECES));
+        let (first, last) = stretch.range().into_inner();
+        let margins = self.map.options.units().margins(tolerance, &area);
         let mut pieces = [Bounds::EMPTY; PIECES];
         for (piece, start) in pieces.iter_mut().zip((first..last).step_by(step)) {
-            *piece = polylines.bounds(start, last.min(start + step)).grown(margins);
+            *piece = polylines.bounds(start..=last.min(start + step)).grown(margins);
         }
         let is_near = |bounds: &Bounds| pieces.iter().any(|piece| piece.meets(bounds));
         let mut found = foldhash::HashMap::default();
-        let search = self.index.obstacles(first, &area, Some(&is_near), |vertex| {
+        let search = self.index.obstacles(stretch.first, &area, Some(&is_near), |vertex| {
             let point = points[vertex];
-            let is_own =
-                (first..last).contains(&vertex) || [points[first], points[last]].contains(&point);
+            let is_own = stretch.contains(vertex) || stretch.ends(points).contains(&point);
             if is_own || !area.holds(point) || !is_near(&Bounds::at(point)) {
                 return Continue(());
             }
@@ -197,35 +226,27 @@ impl<'a> Guard<'a> {
     }
 
     /// Some shortcuts, among them all that have one of the newly kept `vertices` in their pockets.
-    pub fn displaced(&mut self, vertices: &[u32], host: &dyn Host) -> Result<Vec<Shortcut>> {
-        let ruler = &self.scene.ruler;
+    pub fn displaced(&mut self, vertices: &[PointId], host: &dyn Host) -> Result<Vec<Shortcut>> {
+        let ruler = &self.map.ruler;
         // For this many vertices, asking every shortcut is the shorter way.
         if vertices.len() > BATCH && vertices.len() > self.index.population() / 16 {
-            let all = memory::collect(self.kept().gaps(0, ruler.points().len() - 1))?;
-            let batches = in_batches(host, all.len(), BATCH, |batch, host| {
-                let mut shortcuts = memory::with_capacity(batch.len())?;
-                for &[first, last] in &all[batch] {
-                    host.poll()?;
-                    shortcuts.push(ruler.measure(first, last)?);
-                }
-                Ok(shortcuts)
-            })?;
-            return memory::collect(batches.into_iter().flatten());
+            return self.shortcuts(host);
         }
         self.index_pockets(host)?;
         let this = &*self;
         let batches = in_batches(host, vertices.len(), BATCH, |batch, host| {
-            let (mut stretches, mut shortcuts) = (Vec::new(), Vec::new());
-            for vertex in vertices[batch].iter().map(|&vertex| vertex as usize) {
-                this.pockets_holding(vertex, [vertex - 1, vertex + 1], &mut stretches, host)?;
+            let mut stretches = Vec::new();
+            for vertex in vertices[batch].iter().copied() {
+                this.pockets_holding(
+                    vertex,
+                    Stretch::new(vertex - 1, vertex + 1),
+                    &mut stretches,
+                    host,
+                )?;
             }
             stretches.sort_unstable();
             stretches.dedup();
-            for [first, last] in stretches {
-                host.poll()?;
-                shortcuts.try_push(ruler.measure(first, last)?)?;
-            }
-            Ok(shortcuts)
+            measure(ruler, &stretches, host)
         })?;
         memory::collect(batches.into_iter().flatten())
     }
@@ -235,23 +256,31 @@ impl<'a> Guard<'a> {
         self.index.cover(host)
     }
 
-    /// Appends the ends of the shortcuts that would be refused if `vertex` were
+    /// Appends the stretches of the shortcuts that would be refused if `vertex` were
     /// kept, but for those that overlap the `ignored` stretch around it.
     pub fn pockets_holding(
         &self,
-        vertex: usize,
-        ignored: [usize; 2],
-        found: &mut Vec<[usize; 2]>,
+        vertex: PointId,
+        ignored: Stretch,
+        found: &mut Vec<Stretch>,
         host: &dyn Host,
     ) -> Result<()> {
-        let points = self.scene.topology.points();
+        let points = self.map.topology.points();
         let point = points[vertex];
-        let search = self.index.shortcuts_around(point, |[first, last]| {
-            let is_held = (last <= ignored[0] || first >= ignored[1])
-                && pocket::catches(self.scene, [first, last], point);
-            let noted = if is_held { found.try_push([first, last]) } else { Ok(()) };
+        let search = self.index.shortcuts_around(point, |stretch| {
+            let is_held = !stretch.overlaps(ignored) && pocket::catches(self.map, stretch, point);
+            let noted = if is_held { found.try_push(stretch) } else { Ok(()) };
             noted.map_or_else(Break, Continue)
         });
         search.break_value().map_or_else(|| host.poll(), Err)
     }
+}
+
+fn measure(ruler: &Ruler, stretches: &[Stretch], host: &dyn Host) -> Result<Vec<Shortcut>> {
+    let mut shortcuts = memory::with_capacity(stretches.len())?;
+    for &stretch in stretches {
+        host.poll()?;
+        shortcuts.push(ruler.measure(stretch)?);
+    }
+    Ok(shortcuts)
 }

@@ -12,27 +12,27 @@
 //! ```
 
 use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot};
-use crate::simplify::scene::Scene;
+use crate::measure::Stretch;
+use crate::simplify::subdivision::Subdivision;
 
 /// Is `point` within a [`HAIR`] of the shortcut's length from it, while the stretch is not?
 ///
 /// The tolerance plays no part, so a shortcut that is refused is refused at every level.
 #[inline]
-pub(super) fn is_made(scene: &Scene, [first, last]: [usize; 2], point: Coord) -> bool {
-    let points = scene.topology.points();
-    let (along, from) = (points[last] - points[first], point - points[first]);
-    cross(along, from).abs() <= 2.0 * HAIR * dot(along, along)
-        && is_new(scene, [first, last], point)
+pub(super) fn is_made(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
+    let [a, b] = stretch.ends(map.topology.points());
+    let (along, from) = (b - a, point - a);
+    cross(along, from).abs() <= 2.0 * HAIR * dot(along, along) && is_new(map, stretch, point)
 }
 
 #[cold]
-fn is_new(scene: &Scene, [first, last]: [usize; 2], point: Coord) -> bool {
-    let (a, b) = (scene.topology.points()[first], scene.topology.points()[last]);
+fn is_new(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
+    let [a, b] = stretch.ends(map.topology.points());
     let hair = HAIR * dot(b - a, b - a).sqrt();
     let is_near = |edge: &[Coord]| Chord::new(edge[0], edge[1]).distance(point) <= hair;
     let around = Bounds::at(point).grown(Coord { x: hair, y: hair } * 2.0);
     is_near(&[a, b])
         // Local mode promises that nothing outside a row's box matters to it.
-        && (!scene.settings.options.local || scene.polylines.bounds(first, last).holds(point))
-        && !scene.polylines.near(first, last, around).any(|run| run.windows(2).any(is_near))
+        && (!map.options.local || map.polylines.bounds(stretch.range()).holds(point))
+        && !map.polylines.near(stretch.range(), around).any(|run| run.windows(2).any(is_near))
 }

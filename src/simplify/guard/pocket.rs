@@ -1,18 +1,32 @@
 //! The region between a stretch and the shortcut that replaces it.
+//!
+//! A point changes sides exactly if it lies there (de Berg, van Kreveld and Schirra,
+//! lemma 1). The stretch may cross its shortcut, and the pocket then has several lobes:
+//!
+//! ```text
+//!       .---.
+//!      /  p  \     q
+//!     a-------\---------b       p and r are in the pocket, q is not
+//!              \   r   /
+//!               '-----'
+//! ```
+//!
+//! So "inside" means that the closed curve of the two winds around the point.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::needle;
-use crate::geometry::{Bounds, Chord, Coord, HAIR, Shortcut, Side, Units, dot, lanes};
-use crate::simplify::scene::Scene;
+use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot};
+use crate::index::{Side, lanes};
+use crate::measure::{Shortcut, Stretch};
+use crate::simplify::subdivision::Subdivision;
 
 /// A pocket, with cheap tests that rule out most points: all of it lies within
 /// the shortcut's own error of the shortcut.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::simplify) struct Pocket {
-    pub first: usize,
-    pub last: usize,
+pub struct Pocket {
+    pub stretch: Stretch,
     /// A box around it.
     pub area: Bounds,
     chord: Chord,
@@ -22,11 +36,10 @@ pub(in crate::simplify) struct Pocket {
 
 impl Pocket {
     #[inline]
-    pub fn new(scene: &Scene, shortcut: &Shortcut) -> Self {
-        let (first, last, points) = (shortcut.first(), shortcut.last(), scene.topology.points());
-        let (a, b) = (points[first], points[last]);
+    pub fn new(map: &Subdivision, shortcut: &Shortcut) -> Self {
+        let [a, b] = shortcut.stretch.ends(map.topology.points());
         let (chord, ends) = (Chord::new(a, b), Bounds::at(a).with(b));
-        let error = match scene.ruler.units() {
+        let error = match map.ruler.units() {
             Units::Planar => shortcut.error,
             Units::Metres => {
                 let margins = Units::Metres.margins(shortcut.error, &ends);
@@ -37,20 +50,25 @@ impl Pocket {
         let error = Units::Planar.margins(error, &ends).x;
         let reach = error + 1e-12 * error + HAIR * chord.magnitude_within(&ends);
         let width = reach * dot(chord.direction(), chord.direction()).sqrt();
-        Self { first, last, area: ends.grown(Coord { x: reach, y: reach }), chord, width }
+        Self {
+            stretch: shortcut.stretch,
+            area: ends.grown(Coord { x: reach, y: reach }),
+            chord,
+            width,
+        }
     }
 
     /// Is `point` inside, or as good as on the shortcut other than at an end?
     #[inline]
-    pub fn holds(&self, scene: &Scene, point: Coord) -> bool {
-        let points = scene.topology.points();
-        (point != points[self.first]) & (point != points[self.last])
+    pub fn holds(&self, map: &Subdivision, point: Coord) -> bool {
+        let [a, b] = self.stretch.ends(map.topology.points());
+        (point != a) & (point != b)
             && self.chord.key(point) <= self.width * self.width
-            && catches(scene, [self.first, self.last], point)
+            && catches(map, self.stretch, point)
     }
 
     /// Does it hold one of the first `len` points? They are at most 64, padded to a multiple of 4.
-    pub fn holds_any(&self, scene: &Scene, points: &[Coord], len: usize) -> bool {
+    pub fn holds_any(&self, map: &Subdivision, points: &[Coord], len: usize) -> bool {
         let near = dispatch!(Level::new(), simd => {
             let mut near = 0;
             for (number, four) in points.as_chunks().0[..len.div_ceil(4)].iter().enumerate() {
@@ -60,7 +78,7 @@ impl Pocket {
             near
         });
         let halves = lanes(near as u32).chain(lanes((near >> 32) as u32).map(|lane| lane + 32));
-        halves.take_while(|&at| at < len).any(|at| self.holds(scene, points[at]))
+        halves.take_while(|&at| at < len).any(|at| self.holds(map, points[at]))
     }
 
     /// Does the box reach into the strip along the shortcut?
@@ -74,7 +92,7 @@ impl Pocket {
 
 /// [`Pocket::holds`] without the cheap tests, for a point that is not an end of the stretch.
 #[inline]
-pub(super) fn catches(scene: &Scene, [first, last]: [usize; 2], point: Coord) -> bool {
-    scene.polylines.side(first, last, point) != Side::Outside
-        || needle::is_made(scene, [first, last], point)
+pub(super) fn catches(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
+    map.polylines.side(stretch.range(), point) != Side::Outside
+        || needle::is_made(map, stretch, point)
 }

@@ -7,74 +7,73 @@
 mod queue;
 
 use super::guard::Guard;
-use super::output::Selection;
-use super::scene::Scene;
-use super::{Job, Settings, dp, settle};
-use crate::geometry::{Bits, Context, Layer, Shortcut, lanes};
-use crate::host::Host;
-use crate::memory::{self, Grow};
-use crate::topology::{Input, Shape, Topology};
-use crate::wkb::Rewrite;
+use super::job::Job;
+use super::methods::dp;
+use super::output::Picker;
+use super::refine::settle;
+use super::subdivision::Subdivision;
+use crate::index::lanes;
+use crate::layer::{Layer, Rewrite};
+use crate::measure::{PointSet, Shortcut, Stretch};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
+use crate::topology::PathClass;
 use crate::{Error, Result};
-use queue::Queue;
+use queue::BucketQueue;
 
 /// The value of a vertex that always stays. `ST_FilterByM` would drop one of Infinity,
 /// and WKT rounds the largest double up to that.
 const ALWAYS: f64 = 1e308;
 
-/// A ranked layer, for [`crate::wkb::write`] to write row by row.
+/// A ranked layer, for [`crate::layer::wkb::write`] to write row by row.
 pub struct Ranked {
     measures: Vec<f64>,
     /// The vertex at which each path starts.
     starts: Vec<u32>,
 }
 
-/// Ranks the vertices of a layer that has no M.
-pub fn rank(
-    layer: &Layer,
-    contexts: &[&Context],
-    settings: &Settings,
-    host: &dyn Host,
-) -> Result<Ranked> {
+/// Ranks the vertices of a layer that has no M. All tolerances of the job are Infinity.
+pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
+    let Job { layer, contexts, settings, .. } = *job;
     if let Some(row) =
         layer.row_ids().find(|&row| layer.row(row).has_m && !layer.vertices_of(row).is_empty())
     {
         return Err(Error::AlreadyMeasured(row.index() + 1));
     }
-    let tolerances = &memory::filled(layer.rows().len(), f64::INFINITY)?;
-    let job = Job { layer, tolerances, contexts, settings };
-    job.check()?;
-    let turnings = job.turnings(host)?;
-    let topology = Topology::new(&Input { turnings: turnings.as_deref(), ..job.input() }, host)?;
-    let (values, all) = values(&Scene::new(&topology, &job, host)?, host)?;
+    let topology = job.topology(None, host)?;
+    let (values, all) =
+        values(&Subdivision::new(&topology, layer, contexts, &settings.options, host)?, host)?;
 
     // Repeated vertices, but for the one that stands for them, are never needed.
     let mut measures = memory::filled(layer.coords().len(), 0.0)?;
     let mut starts = memory::with_capacity(layer.paths().len())?;
-    let selection = Selection { layer, topology: &topology, has_heights: settings.options.z };
+    let picker = Picker { layer, topology: &topology, has_heights: settings.options.z };
     for (at, path) in layer.paths().iter().enumerate() {
         host.poll()?;
-        selection.each(at, &all, |point, vertex| {
-            measures[vertex] = point.map_or(ALWAYS, |point| values[point]);
+        picker.each(at, &all, |point, vertex| {
+            measures[vertex] = point.map_or(ALWAYS, |point| values[point.index()]);
             Ok(())
         })?;
         let is_start =
-            |&vertex: &usize| topology.shape(at) != Shape::Ring || measures[vertex] == ALWAYS;
+            |&vertex: &usize| topology.class(at) != PathClass::Ring || measures[vertex] == ALWAYS;
         starts.push(path.vertices().find(is_start).map_or(path.start, |vertex| vertex as u32));
     }
     Ok(Ranked { measures, starts })
 }
 
 /// The value of each point of the topology, and the set of them all.
-fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
-    let mut guard = settle(scene, dp::propose, f64::INFINITY, host)?;
+fn values(map: &Subdivision, host: &dyn Host) -> Result<(Vec<f64>, PointSet)> {
+    let mut guard = settle(map, dp::propose, f64::INFINITY, host)?;
 
-    let len = scene.topology.points().len();
-    let mut ranking =
-        Ranking { values: memory::filled(len, ALWAYS)?, queue: Queue::default(), due: Vec::new() };
-    for [first, last] in guard.kept().gaps(0, len.saturating_sub(1)) {
+    let len = map.topology.points().len();
+    let mut ranking = Ranking {
+        values: memory::filled(len, ALWAYS)?,
+        queue: BucketQueue::default(),
+        due: Vec::new(),
+    };
+    for stretch in guard.kept().gaps(map.topology.extent()) {
         host.poll()?;
-        ranking.queue.push(scene.ruler.both_ways(scene.ruler.measure(first, last)?, host)?)?;
+        ranking.queue.push(map.ruler.both_ways(map.ruler.measure(stretch)?, host)?)?;
     }
     let mut displaced = Vec::new();
     while let Some(worst) = ranking.queue.pop() {
@@ -90,7 +89,7 @@ fn values(scene: &Scene, host: &dyn Host) -> Result<(Vec<f64>, Bits)> {
 struct Ranking {
     values: Vec<f64>,
     /// The shortcuts that stand, and some that a repair has split since.
-    queue: Queue,
+    queue: BucketQueue,
     /// The shortcuts that have to be split at the present value.
     due: Vec<Shortcut>,
 }
@@ -101,20 +100,19 @@ impl Ranking {
         guard: &mut Guard,
         shortcut: &Shortcut,
         value: f64,
-        displaced: &mut Vec<[usize; 2]>,
+        displaced: &mut Vec<Stretch>,
         host: &dyn Host,
     ) -> Result<()> {
-        let (vertex, ruler) = (shortcut.farthest(), &guard.scene().ruler);
+        let (vertex, ruler) = (shortcut.farthest, &guard.map().ruler);
         if guard.kept().has(vertex) {
             return Ok(());
         }
-        self.values[vertex] = value;
-        guard.keep(&[vertex as u32], host)?;
+        self.values[vertex.index()] = value;
+        guard.keep(&[vertex], host)?;
 
         let (mut halves, mut count) = ([*shortcut; 2], 0);
-        for [first, last] in shortcut.halves().into_iter().filter(|[first, last]| last - first > 1)
-        {
-            let half = ruler.both_ways(ruler.measure(first, last)?, host)?;
+        for stretch in shortcut.halves().into_iter().filter(|half| half.has_inner()) {
+            let half = ruler.both_ways(ruler.measure(stretch)?, host)?;
             if half.error >= value {
                 self.due.try_push(half)?;
             } else {
@@ -128,9 +126,9 @@ impl Ranking {
         }
 
         guard.index_pockets(host)?;
-        guard.pockets_holding(vertex, [shortcut.first(), shortcut.last()], displaced, host)?;
-        for [first, last] in displaced.drain(..) {
-            self.due.try_push(ruler.measure(first, last)?)?;
+        guard.pockets_holding(vertex, shortcut.stretch, displaced, host)?;
+        for stretch in displaced.drain(..) {
+            self.due.try_push(ruler.measure(stretch)?)?;
         }
         Ok(())
     }

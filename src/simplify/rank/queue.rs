@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::Result;
-use crate::geometry::Shortcut;
-use crate::memory::Grow;
+use crate::measure::Shortcut;
+use crate::runtime::memory::{self, Grow};
 
 /// The errors in a bucket agree in all but this many bits, so they are within 7% of each other.
 const FREE_BITS: u32 = 48;
@@ -13,26 +13,20 @@ const FREE_BITS: u32 = 48;
 /// A priority queue for errors that only fall. It keeps just the highest bucket
 /// in order, as one large heap would not stay in the cache.
 #[derive(Default)]
-pub(super) struct Queue {
+pub(super) struct BucketQueue {
     top: BinaryHeap<Waiting>,
     /// The number of the bucket that `top` came from.
     floor: Option<u64>,
     buckets: BTreeMap<u64, Vec<Waiting>>,
 }
 
-impl Queue {
+impl BucketQueue {
     pub fn push(&mut self, shortcut: Shortcut) -> Result<()> {
         let bucket = shortcut.error.to_bits() >> FREE_BITS;
         if self.floor.is_none_or(|floor| bucket < floor) {
             return self.buckets.entry(bucket).or_default().try_push(Waiting(shortcut));
         }
-        if self.top.len() == self.top.capacity() {
-            let mut items = std::mem::take(&mut self.top).into_vec();
-            items.make_room(1)?;
-            self.top = items.into();
-        }
-        self.top.push(Waiting(shortcut));
-        Ok(())
+        memory::push_onto(&mut self.top, Waiting(shortcut))
     }
 
     /// The shortcut with the largest error.

@@ -1,13 +1,14 @@
 //! Twins in local mode, where one may be cut into several chains by features out
 //! of sight. So a chain yields to any part of a path between its nodes that strays less.
 
-use super::Bend;
+use super::bend::Bend;
 use crate::Result;
 use crate::geometry::predicates::compare;
-use crate::geometry::{Bits, Chord, Coord};
-use crate::host::{self, Host};
-use crate::memory::Grow;
-use crate::topology::{Shape, Topology, Traversal};
+use crate::geometry::{Chord, Coord};
+use crate::measure::{PointId, PointSet};
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory::Grow;
+use crate::topology::{PathClass, Topology, Traversal};
 
 /// A path's way out of a node.
 struct Departure {
@@ -19,7 +20,11 @@ struct Departure {
 }
 
 /// Adds to `bent` the chains that have to yield.
-pub(super) fn bend_for_paths(topology: &Topology, bent: &mut Bits, host: &dyn Host) -> Result<()> {
+pub(super) fn bend_for_paths(
+    topology: &Topology,
+    bent: &mut PointSet,
+    host: &dyn Host,
+) -> Result<()> {
     let (points, departures) = (topology.points(), departures(topology, host)?);
     let leaving = |node: Coord| {
         let from = &departures[departures.partition_point(|way| compare(way.node, node).is_lt())..];
@@ -28,12 +33,11 @@ pub(super) fn bend_for_paths(topology: &Topology, bent: &mut Bits, host: &dyn Ho
     let mut way = Vec::new();
     for span in topology.spans() {
         host.poll()?;
-        let (chain, [a, b]) =
-            (topology.chain_at(span.first), [points[span.first], points[span.last]]);
-        if a == b || (chain.first(), chain.last()) != (span.first, span.last) {
+        let (chain, [a, b]) = (topology.chain_at(span.stretch.first), span.stretch.ends(points));
+        if a == b || chain.stretch != span.stretch {
             continue;
         }
-        let (ours, chord) = (Bend::of(&points[chain.vertices()]), Chord::new(a, b));
+        let (ours, chord) = (Bend::of(&points[chain.indexes()]), Chord::new(a, b));
         let (from, goal) = if leaving(a).len() <= leaving(b).len() { (a, b) } else { (b, a) };
         for departure in leaving(from) {
             host.poll()?;
@@ -46,7 +50,7 @@ pub(super) fn bend_for_paths(topology: &Topology, bent: &mut Bits, host: &dyn Ho
                 }
             }
             if way.last() == Some(&goal) && Bend::of(&way).is_less_than(&ours) {
-                bent.add(span.first);
+                bent.add(span.stretch.first);
                 break;
             }
         }
@@ -76,19 +80,20 @@ fn along(
     topology: &Topology,
     traversal: Traversal,
     is_backward: bool,
-) -> (usize, impl Iterator<Item = usize> + use<>) {
+) -> (PointId, impl Iterator<Item = PointId> + use<>) {
     let chain = topology.chains()[traversal.chain.index()];
     let is_falling = traversal.is_reversed != is_backward;
-    let vertex = move |step| if is_falling { chain.last() - step } else { chain.first() + step };
-    (vertex(0), (1..chain.vertices().len()).map(vertex))
+    let vertex =
+        move |step: usize| if is_falling { chain.last() - step } else { chain.first() + step };
+    (vertex(0), (1..chain.indexes().len()).map(vertex))
 }
 
 impl Departure {
     /// The vertices on the way, to the end of a line or once around a ring.
-    fn vertices(&self, topology: &Topology) -> impl Iterator<Item = usize> {
+    fn vertices(&self, topology: &Topology) -> impl Iterator<Item = PointId> {
         let (route, step) = (topology.route(self.path as usize), self.step as usize);
-        let len = match topology.shape(self.path as usize) {
-            Shape::Ring => route.len(),
+        let len = match topology.class(self.path as usize) {
+            PathClass::Ring => route.len(),
             _ if self.is_backward => step + 1,
             _ => route.len() - step,
         };

@@ -1,0 +1,150 @@
+//! Boxes and winding numbers of any stretch of an array of points, in logarithmic time.
+
+use std::ops::RangeInclusive;
+
+use crate::Result;
+use crate::geometry::predicates::{is_on_segment, winding};
+use crate::geometry::{Bounds, Coord};
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory;
+
+/// Each level's boxes cover `1 << STEP` times as many segments as those of the level below.
+const STEP: usize = 5;
+
+/// Where a point lies relative to a closed polyline.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// The polyline winds around it.
+    Inside,
+    /// It is on the polyline.
+    Boundary,
+    /// The winding number is zero.
+    Outside,
+}
+
+/// Polylines that lie end to end in one array, with boxes around aligned runs of segments.
+pub struct Polylines<'a> {
+    points: &'a [Coord],
+    levels: Vec<Vec<Bounds>>,
+}
+
+impl<'a> Polylines<'a> {
+    /// Indexes `points`.
+    pub fn new(points: &'a [Coord], host: &dyn Host) -> Result<Self> {
+        let runs = points.len().saturating_sub(1) >> STEP;
+        let mut level = memory::filled(runs, Bounds::EMPTY)?;
+        host::update(host, &mut level, |at, run| {
+            *run = Bounds::of(&points[at << STEP..=(at + 1) << STEP])
+        })?;
+        let mut levels = Vec::new();
+        while !level.is_empty() {
+            let union = |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+            let above = memory::collect(level.chunks_exact(1 << STEP).map(union))?;
+            levels.push(std::mem::replace(&mut level, above));
+        }
+        Ok(Self { points, levels })
+    }
+
+    /// The longest run that starts at `at`, ends by `last` and has a box that `suits`.
+    #[inline]
+    fn run(
+        &self,
+        at: usize,
+        last: usize,
+        suits: impl Fn(&Bounds) -> bool,
+    ) -> Option<(usize, Bounds)> {
+        if last - at < 1 << STEP {
+            return None;
+        }
+        let bits = at.trailing_zeros().min((last - at).ilog2()) as usize;
+        (1..=bits / STEP).rev().find_map(|height| {
+            let bounds = self.levels[height - 1][at >> (height * STEP)];
+            suits(&bounds).then_some((at + (1 << (height * STEP)), bounds))
+        })
+    }
+
+    /// The box of some consecutive points.
+    #[inline]
+    pub fn bounds(&self, points: RangeInclusive<usize>) -> Bounds {
+        let (first, last) = points.into_inner();
+        let (mut at, mut all) = (first, Bounds::at(self.points[first]));
+        while at < last {
+            let (end, bounds) = self.run(at, last, |_| true).unwrap_or_else(|| {
+                let end = next_boundary(at).min(last);
+                (end, Bounds::of(&self.points[at + 1..=end]))
+            });
+            (at, all) = (end, all.union(bounds));
+        }
+        all
+    }
+
+    /// Short runs of these points, with at least the segments that meet `area`.
+    pub fn near(
+        &self,
+        points: RangeInclusive<usize>,
+        area: Bounds,
+    ) -> impl Iterator<Item = &[Coord]> {
+        let (mut at, last) = points.into_inner();
+        std::iter::from_fn(move || {
+            while let Some((end, _)) = self.run(at, last, |bounds| !bounds.meets(&area)) {
+                at = end;
+            }
+            let (start, end) = (at, next_boundary(at).min(last));
+            at = end;
+            (start < end).then(|| &self.points[start..=end])
+        })
+    }
+
+    /// Where `point` lies in the polygon of these corners and the
+    /// segment that closes them, by the non-zero rule.
+    #[inline]
+    pub fn side(&self, corners: RangeInclusive<usize>, point: Coord) -> Side {
+        let (points, (first, last)) = (self.points, corners.into_inner());
+        if is_on_segment(point, points[last], points[first]) {
+            return Side::Boundary;
+        }
+        match self.winding(first..=last, point) {
+            None => Side::Boundary,
+            Some(open) if open + winding(point, points[last], points[first]) == 0 => Side::Outside,
+            Some(_) => Side::Inside,
+        }
+    }
+
+    /// What these corners add to the winding number of `point`, unless it is on them.
+    #[inline]
+    pub fn winding(&self, corners: RangeInclusive<usize>, point: Coord) -> Option<i32> {
+        let (points, (mut at, last), mut total) = (self.points, corners.into_inner(), 0);
+        while at < last {
+            // Seen from outside its box, a run winds as its chord does.
+            if let Some((end, _)) = self.run(at, last, |bounds| !bounds.holds(point)) {
+                total += winding(point, points[at], points[end]);
+                at = end;
+                continue;
+            }
+            let end = next_boundary(at).min(last);
+            // So does any part of a run.
+            let around = self.levels.first().and_then(|level| level.get(at >> STEP));
+            if around.is_some_and(|bounds| !bounds.holds(point)) {
+                total += winding(point, points[at], points[end]);
+                at = end;
+                continue;
+            }
+            for edge in points[at..=end].windows(2) {
+                let (a, b) = (edge[0], edge[1]);
+                if (a.y < point.y) & (b.y < point.y) | (a.y > point.y) & (b.y > point.y) {
+                    continue;
+                }
+                if is_on_segment(point, a, b) {
+                    return None;
+                }
+                total += winding(point, a, b);
+            }
+            at = end;
+        }
+        Some(total)
+    }
+}
+
+fn next_boundary(at: usize) -> usize {
+    ((at >> STEP) + 1) << STEP
+}

@@ -1,0 +1,10 @@
+//! The flat layer that every stage takes and gives, and EWKB in and out.
+
+mod context;
+mod flat;
+mod rewrite;
+pub mod wkb;
+
+pub use context::Context;
+pub use flat::{Layer, Member, Path, PathKind, Row, RowId};
+pub use rewrite::{Rewrite, Unchanged};

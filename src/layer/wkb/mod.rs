@@ -1,0 +1,7 @@
+//! EWKB to flat coordinates and back, through geozero.
+
+mod read;
+mod write;
+
+pub use read::{read, read_null};
+pub use write::{Encoded, write};

@@ -1,0 +1,191 @@
+//! Measures how far a stretch strays from the segment that would replace it.
+
+use super::bulge::{self, Position};
+use super::farthest::Farthest;
+use super::heights::SpaceChord;
+use super::hulls::Hulls;
+use super::{Heights, PointId, Stretch};
+use crate::Result;
+use crate::geometry::predicates::is_on_segment;
+use crate::geometry::{Chord, Coord, Units, scaled, squared_metres, widest_scale};
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory;
+
+/// A segment that replaces the vertices between two vertices of a polyline.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Shortcut {
+    /// What it replaces.
+    pub stretch: Stretch,
+    /// The vertex at which to split it.
+    pub farthest: PointId,
+    /// The distance of that vertex.
+    pub error: f64,
+}
+
+impl Shortcut {
+    /// The two parts that splitting it gives.
+    #[inline]
+    pub fn halves(&self) -> [Stretch; 2] {
+        self.stretch.split_at(self.farthest)
+    }
+}
+
+/// When a planar ruler turns from scanning to convex hulls. The results are the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum UseHulls {
+    /// Never, as in the textbook.
+    Never,
+    /// For runs that are scanned more often than a balanced recursion would.
+    WhenSlow,
+    /// From the start.
+    Always,
+}
+
+enum Metric<'a> {
+    Planar(Option<Hulls<'a>>),
+    Metres,
+    Space(Heights),
+}
+
+/// Measures shortcuts over one array of points.
+pub struct Ruler<'a> {
+    points: &'a [Coord],
+    metric: Metric<'a>,
+    /// The metres per degree at each point; none on the plane.
+    scales: Vec<[f32; 2]>,
+}
+
+impl<'a> Ruler<'a> {
+    /// A ruler for the plane.
+    pub fn planar(points: &'a [Coord], hulls: UseHulls) -> Result<Self> {
+        let hulls = match hulls {
+            UseHulls::Never => None,
+            UseHulls::WhenSlow => Some(Hulls::new(points, 24)?),
+            UseHulls::Always => Some(Hulls::new(points, 0)?),
+        };
+        Ok(Self { points, metric: Metric::Planar(hulls), scales: Vec::new() })
+    }
+
+    /// A ruler that gives metres for longitudes and latitudes.
+    pub fn in_metres(points: &'a [Coord], host: &dyn Host) -> Result<Self> {
+        let mut scales = memory::filled(points.len(), [0.0; 2])?;
+        host::update(host, &mut scales, |vertex, slot| {
+            let scale = Units::Metres.scale_at(points[vertex]);
+            *slot = [scale.x as f32, scale.y as f32];
+        })?;
+        Ok(Self { points, metric: Metric::Metres, scales })
+    }
+
+    /// The same ruler for three dimensions.
+    pub fn with_heights(self, heights: Heights) -> Self {
+        Self { metric: Metric::Space(heights), ..self }
+    }
+
+    /// The points that it measures.
+    #[inline]
+    pub fn points(&self) -> &'a [Coord] {
+        self.points
+    }
+
+    /// The units of its errors.
+    #[inline]
+    pub fn units(&self) -> Units {
+        if self.scales.is_empty() { Units::Planar } else { Units::Metres }
+    }
+
+    /// [`Units::scale_at`] for one of the points.
+    #[inline]
+    pub fn scale_at(&self, point: PointId) -> Coord {
+        self.scales.get(point.index()).unwrap_or(&[1.0; 2]).map(f64::from).into()
+    }
+
+    /// Are all vertices of this stretch within the tolerance of its shortcut?
+    #[inline]
+    pub fn is_within(&self, stretch: Stretch, tolerance: f64) -> Result<bool> {
+        Ok(!stretch.has_inner()
+            || tolerance == f64::INFINITY
+            || self.measure(stretch)?.error <= tolerance)
+    }
+
+    /// Is a shortcut within the tolerance [both ways](Ruler::both_ways)?
+    #[inline]
+    pub fn admits(&self, shortcut: &Shortcut, tolerance: f64, host: &dyn Host) -> Result<bool> {
+        Ok(shortcut.error <= tolerance
+            && (tolerance == f64::INFINITY || self.both_ways(*shortcut, host)?.error <= tolerance))
+    }
+
+    /// The same shortcut with an error that holds between the vertices too, from it to
+    /// its stretch and back. On the plane that is the error it has.
+    #[inline]
+    pub fn both_ways(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
+        if self.scales.is_empty() { Ok(shortcut) } else { self.with_bulge(shortcut, host) }
+    }
+
+    fn with_bulge(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
+        let Shortcut { stretch, mut error, .. } = shortcut;
+        let (first, ends) = (stretch.first, stretch.ends(self.points));
+        if error == 0.0 || bulge::is_negligible(ends, self.scale_at(first), error) {
+            return Ok(shortcut);
+        }
+        let mut raise = |z: &[f64]| {
+            let vertex = |at: usize| {
+                let height = z.get(at).copied().unwrap_or(0.0);
+                (Position(self.points[first + at], height), self.scale_at(first + at))
+            };
+            bulge::raise(error, stretch.edges(), vertex, host).map(|raised| error = raised)
+        };
+        match &self.metric {
+            Metric::Space(heights) => heights.between(stretch).try_for_each(raise)?,
+            _ => raise(&[])?,
+        }
+        Ok(Shortcut { error, ..shortcut })
+    }
+
+    /// The shortcut of a stretch. Its error is 0 only if that is exact.
+    #[inline]
+    pub fn measure(&self, stretch: Stretch) -> Result<Shortcut> {
+        let (first, last) = stretch.range().into_inner();
+        let scale_at = |vertex| self.scale_at(PointId::new(vertex));
+        let (points, inner) = (self.points, first + 1..last);
+        let (a, b) = (points[first], points[last]);
+        let mut best = Farthest::between(first, last);
+        let mut error = match &self.metric {
+            Metric::Planar(hulls) => {
+                let chord = Chord::new(a, b);
+                match hulls {
+                    Some(hulls) => hulls.scan(&mut best, inner.clone(), &chord)?,
+                    None => best.scan(points, inner.clone(), &chord),
+                }
+                chord.distance_of(best.key)
+            }
+            Metric::Metres => {
+                for vertex in inner.clone() {
+                    best.offer(vertex, squared_metres(points[vertex], scale_at(vertex), a, b));
+                }
+                best.key.sqrt()
+            }
+            Metric::Space(heights) => {
+                for z in heights.between(stretch) {
+                    let chord = SpaceChord::new(a, z[0], b, z[last - first]);
+                    for vertex in inner.clone() {
+                        let (point, height) = (points[vertex], z[vertex - first]);
+                        let key = if self.scales.is_empty() {
+                            chord.squared_distance(point, height)
+                        } else {
+                            let scale = widest_scale(point, scale_at(vertex), a, b).1;
+                            let [from, to] = [a, b].map(|end| scaled(end - point, scale));
+                            SpaceChord::new(from, z[0], to, z[last - first])
+                                .squared_distance(Coord::zero(), height)
+                        };
+                        best.offer(vertex, key);
+                    }
+                }
+                best.key.sqrt()
+            }
+        };
+        if error == 0.0 && !points[inner].iter().all(|&point| is_on_segment(point, a, b)) {
+            error = f64::MIN_POSITIVE;
+        }
+        Ok(Shortcut { stretch, farthest: PointId::new(best.vertex), error })
+    }
+}

@@ -1,0 +1,96 @@
+//! The `method`, `options` and `tolerance` arguments.
+
+mod table;
+mod values;
+
+use serde_json::{Map, Value};
+
+use crate::geometry::Units;
+use crate::{Error, Result};
+use table::TABLE;
+pub use table::{Options, Taker};
+
+impl Options {
+    /// Reads a JSON object with the options of a taker, and of its method if it has any.
+    /// `user` names the two in the error about any other key.
+    pub fn parse(json: &str, taker: Taker, method: Option<&str>, user: &str) -> Result<Self> {
+        let object: Map<String, Value> = serde_json::from_str(json).map_err(|_| {
+            Error::InvalidArgument(format!("options must be a JSON object, not {}", brief(json)))
+        })?;
+        let mut options = Self { local: taker == Taker::Local, ..Self::default() };
+        let mut seen = Vec::new();
+        for (written, value) in &object {
+            let key = normalized(written);
+            let known = TABLE.iter().find(|entry| entry.key == key);
+            let Some(entry) = known.filter(|entry| entry.applies_to(taker, method)) else {
+                return Err(Error::NotAnOption {
+                    key: brief(written),
+                    user: user.into(),
+                    allowed: allowed(taker, method),
+                    hint: known.and_then(|entry| entry.hint),
+                });
+            };
+            if seen.contains(&key) {
+                return Err(Error::InvalidArgument(format!("option \"{key}\" is given twice")));
+            }
+            // As in SQL, null stands for "not given", so jsonb_build_object can pass one on.
+            if !value.is_null() && (entry.set)(&mut options, value).is_none() {
+                let (expected, value) = (entry.expected, brief(&value.to_string()));
+                let message = format!("option \"{key}\" must be {expected}, not {value}");
+                return Err(Error::InvalidArgument(message));
+            }
+            seen.push(key);
+        }
+        Ok(options)
+    }
+
+    /// What the tolerance and the other lengths are given in.
+    pub fn units(&self) -> Units {
+        if self.lonlat { Units::Metres } else { Units::Planar }
+    }
+}
+
+/// The keys that apply, as a message lists them.
+fn allowed(taker: Taker, method: Option<&str>) -> String {
+    let entries = TABLE.iter().filter(|entry| entry.applies_to(taker, method));
+    let mut keys = Vec::from_iter(entries.map(|entry| entry.key));
+    keys.sort_unstable();
+    if keys.is_empty() { "none".into() } else { keys.join(", ") }
+}
+
+/// Looks up a method by name, in any letter case and with spaces around.
+pub fn parse_method<T: Copy>(
+    name: &str,
+    methods: &[T],
+    name_of: fn(&T) -> &'static str,
+) -> Result<T> {
+    let wanted = normalized(name);
+    methods.iter().copied().find(|known| name_of(known) == wanted).ok_or_else(|| {
+        let allowed: Vec<_> = methods.iter().map(name_of).collect();
+        Error::InvalidArgument(format!(
+            "unknown method \"{}\"; allowed: {}",
+            brief(name),
+            allowed.join(", ")
+        ))
+    })
+}
+
+/// Passes a tolerance from 0 to Infinity.
+pub fn check_tolerance(tolerance: f64) -> Result<f64> {
+    if tolerance >= 0.0 {
+        return Ok(tolerance.abs());
+    }
+    Err(Error::InvalidArgument(format!("tolerance must be from 0 to Infinity, not {tolerance}")))
+}
+
+fn normalized(name: &str) -> String {
+    name.trim().to_lowercase()
+}
+
+/// The start of a text, short enough for a message.
+fn brief(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,106 @@
+//! Every option, declared once.
+
+use serde_json::Value;
+
+use super::values::{ANGLE, FLAG, PRECISION, SHARE, SIZE};
+
+/// A family of functions that take the same options.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Taker {
+    /// The simplifiers that see a whole layer.
+    Whole,
+    /// The simplifiers in local mode.
+    Local,
+    /// `ST_SetEffectiveToleranceWin`.
+    Ranking,
+    /// `ST_SimplifyClassic`.
+    Classic,
+    /// `ST_SelectHausdorffWin` and `ST_RemotenessWin`.
+    Selection,
+    /// `ST_SimplifyAudit`, which needs a check for each option that promises something.
+    Audit,
+}
+
+/// What parsing knows about one option.
+pub(super) struct Entry {
+    pub key: &'static str,
+    pub expected: &'static str,
+    /// Stores a value, unless it is not what is expected.
+    pub set: fn(&mut Options, &Value) -> Option<()>,
+    takers: &'static [Taker],
+    /// Of a taker with methods, only these take it; all, if there are none.
+    methods: &'static [&'static str],
+    /// What to do instead, where it does not apply.
+    pub hint: Option<&'static str>,
+}
+
+impl Entry {
+    pub fn applies_to(&self, taker: Taker, method: Option<&str>) -> bool {
+        self.takers.contains(&taker)
+            && method.is_none_or(|method| self.methods.is_empty() || self.methods.contains(&method))
+    }
+}
+
+/// Makes [`Options`], its default and the table from one list. A field may be an `Option`
+/// of what its domain reads.
+macro_rules! options {
+    ($(
+        $(#[$doc:meta])+
+        $key:ident: $type:ty = $default:expr, $domain:expr, for [$($taker:ident),+]
+        $(, methods [$($method:literal),+])? $(, hint $hint:literal)?;
+    )+) => {
+        /// The options of one call. The default is what `'{}'` means.
+        #[derive(Debug, Clone, Copy, PartialEq)]
+        pub struct Options {
+            $($(#[$doc])+ pub $key: $type,)+
+        }
+
+        impl Default for Options {
+            fn default() -> Self {
+                Self { $($key: $default,)+ }
+            }
+        }
+
+        pub(super) const TABLE: &[Entry] = &[$(Entry {
+            key: stringify!($key),
+            expected: $domain.expected,
+            set: |options, value| ($domain.read)(value).map(|read| options.$key = read.into()),
+            takers: &[$(Taker::$taker),+],
+            methods: &[$($($method),+)?],
+            hint: [$(Some($hint),)? None][0],
+        },)+];
+    };
+}
+
+options! {
+    /// The distance to keep from the context.
+    clearance: f64 = 0.0, SIZE, for [Whole, Local, Ranking, Audit];
+
+    /// The share of the vertices to aim for.
+    keep_fraction: Option<f64> = None, SHARE, for [Whole, Audit],
+        hint "It needs the whole layer: use ST_SimplifySubdivisionWin without local.";
+
+    /// Whether a row's result may depend on its neighbours only.
+    local: bool = false, FLAG, for [Whole, Local, Ranking, Audit];
+
+    /// Whether coordinates are WGS 84 degrees and lengths are metres.
+    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Selection, Audit];
+
+    /// The sharpest corner that simplification may make, in degrees.
+    min_angle: f64 = 0.0, ANGLE, for [Whole, Local, Audit], methods ["minimal"],
+        hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent with the method minimal.";
+
+    /// The area below which islands and holes may go.
+    min_area: f64 = 0.0, SIZE, for [Whole, Audit],
+        hint "It needs the whole layer: use ST_SimplifySubdivisionWin without local.";
+
+    /// The relative error allowed in a Hausdorff distance.
+    precision: f64 = 0.001, PRECISION, for [Selection];
+
+    /// Whether chains without a polygon on each side may change.
+    simplify_boundary: bool = true, FLAG, for [Whole, Local, Ranking, Audit];
+
+    /// Whether distance is measured in three dimensions.
+    z: bool = false, FLAG, for [Whole, Local, Ranking, Classic, Audit],
+        methods ["dp", "radial", "radial_dp"];
+}

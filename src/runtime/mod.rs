@@ -1,0 +1,4 @@
+//! Cancels, threads and memory: what lets the engine run inside a server.
+
+pub mod host;
+pub mod memory;

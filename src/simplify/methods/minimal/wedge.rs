@@ -1,0 +1,215 @@
+//! The shortcuts that the tolerance allows, by Chan and Chin's wedges.
+//!
+//! From one vertex, the rays that pass within the tolerance of each vertex so
+//! far form a wedge. A segment is allowed if each end lies in the other's wedge.
+//! The wedges here are in single precision, which doubles their speed, and a hair
+//! too wide, so that rounding loses no shortcut. The ruler has the last word on
+//! those that a path uses.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
+
+use crate::Result;
+use crate::geometry::{Bounds, Coord, Units, unit_scale};
+use crate::index::lanes;
+use crate::measure::{PointId, Ruler, Stretch};
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
+
+/// The wedges of this many candidates advance together, in vector instructions.
+pub(super) const LANES: usize = 8;
+/// A stretch is scaled to about this size, at which single precision holds the
+/// fourth powers of its longest and its shortest steps.
+const SIZE: f64 = (1 << 20) as f64;
+/// The tolerance is widened by this share of a step, several times what rounding can err.
+const LEEWAY: f32 = 2e-6;
+
+/// The wedges towards the last candidate, and those towards the first, numbered from the last.
+pub(super) fn both_ways(
+    ruler: &Ruler,
+    candidates: &[PointId],
+    tolerance: f64,
+    host: &dyn Host,
+) -> Result<[Wedges; 2]> {
+    let whole = Stretch::new(candidates[0], candidates[candidates.len() - 1]);
+    let points = &ruler.points()[whole.range()];
+    let Bounds { min, max } = Bounds::of(points);
+    let unit = SIZE * unit_scale((max.x - min.x).max(max.y - min.y)).min(1e200);
+    let equator = ruler.units().scale_at(Coord::zero()).x;
+    let scale = |vertex| <[f64; 2]>::from(ruler.scale_at(vertex) / equator).map(|part| part as f32);
+    let radius = tolerance / equator * unit + 1e-13 * SIZE;
+    let mut stretch = Scaled {
+        points: memory::collect(points.iter().map(|&point| (point - min) * unit))?,
+        scales: match ruler.units() {
+            Units::Planar => Vec::new(),
+            Units::Metres => memory::collect(whole.points().map(scale))?,
+        },
+        candidates: memory::collect(candidates.iter().map(|&vertex| vertex - whole.first))?,
+        radius: if radius < 4.0 * SIZE { radius as f32 } else { f32::INFINITY },
+    };
+    let forward = Wedges::along(&stretch, host)?;
+    stretch.reverse();
+    Ok([forward, Wedges::along(&stretch, host)?])
+}
+
+/// A stretch, brought to [`SIZE`].
+struct Scaled {
+    points: Vec<Coord>,
+    /// The length of a degree in X and Y at each point, with 1 for the equator; none on the plane.
+    scales: Vec<[f32; 2]>,
+    /// Places in `points`.
+    candidates: Vec<usize>,
+    /// The tolerance.
+    radius: f32,
+}
+
+impl Scaled {
+    fn reverse(&mut self) {
+        self.points.reverse();
+        self.scales.reverse();
+        self.candidates.reverse();
+        self.candidates.iter_mut().for_each(|at| *at = self.points.len() - 1 - *at);
+    }
+}
+
+/// For each block of candidates, a row with one mask for each candidate from
+/// the block's first on: which of the block's wedges hold it.
+pub(super) struct Wedges {
+    masks: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl Wedges {
+    fn along(stretch: &Scaled, host: &dyn Host) -> Result<Self> {
+        let mut masks = memory::with_capacity(2 * stretch.candidates.len())?;
+        let mut starts = memory::with_capacity(stretch.candidates.len() / LANES + 2)?;
+        starts.push(0);
+        for block in (0..stretch.candidates.len()).step_by(LANES) {
+            host.poll()?;
+            let candidates = &stretch.candidates[block..];
+            masks.make_room(candidates.len())?;
+            if stretch.radius == f32::INFINITY {
+                masks.resize(masks.len() + candidates.len(), u8::MAX);
+            } else {
+                dispatch!(Level::new(), simd => advance(simd, stretch, candidates, &mut masks));
+            }
+            starts.try_push(masks.len())?;
+        }
+        Ok(Self { masks, starts })
+    }
+
+    /// The row of the block that `from` is in.
+    #[inline]
+    pub fn row(&self, from: usize) -> &[u8] {
+        &self.masks[self.starts[from / LANES]..self.starts[from / LANES + 1]]
+    }
+
+    #[inline]
+    pub fn row_mut(&mut self, from: usize) -> &mut [u8] {
+        &mut self.masks[self.starts[from / LANES]..self.starts[from / LANES + 1]]
+    }
+
+    /// For each wedge of that block, one past the last candidate that it holds, or else 0.
+    #[inline]
+    pub fn ends(&self, from: usize) -> [usize; LANES] {
+        let (mut ends, mut seen) = ([0; LANES], 0);
+        for (at, &mask) in self.row(from).iter().enumerate().rev() {
+            lanes((mask & !seen).into())
+                .for_each(|lane| ends[lane] = from / LANES * LANES + at + 1);
+            seen |= mask;
+            if seen == u8::MAX {
+                break;
+            }
+        }
+        ends
+    }
+
+    #[inline]
+    pub fn holds(&self, from: usize, to: usize) -> bool {
+        let mask = self.row(from).get(to - from / LANES * LANES);
+        mask.is_some_and(|mask| mask >> (from % LANES) & 1 == 1)
+    }
+}
+
+/// One vector of the plane for each lane.
+#[derive(Clone, Copy)]
+struct Vectors<S: Simd> {
+    x: f32x8<S>,
+    y: f32x8<S>,
+}
+
+impl<S: Simd> Vectors<S> {
+    /// Where does `other` point the same way or to the left?
+    #[inline(always)]
+    fn precede(self, other: Self) -> mask32x8<S> {
+        (self.x * other.y).simd_ge(self.y * other.x)
+    }
+
+    #[inline(always)]
+    fn scaled(self, x: f32, y: f32) -> Self {
+        Self { x: self.x * x, y: self.y * y }
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, lanes: mask32x8<S>, by: Self) {
+        *self = Self { x: lanes.select(by.x, self.x), y: lanes.select(by.y, self.y) };
+    }
+}
+
+/// Differences are taken in double precision, so that short ones keep their digits.
+#[inline(always)]
+fn steps<S: Simd>(simd: S, from: f64x8<S>, to: f64) -> f32x8<S> {
+    let (low, high) = simd.split_f64x8(f64x8::splat(simd, to) - from);
+    simd.narrow_f64x4(low, high)
+}
+
+/// Narrows the wedges of the first candidates, point by point, until all are empty.
+#[inline(always)]
+fn advance<S: Simd>(simd: S, stretch: &Scaled, candidates: &[usize], masks: &mut Vec<u8>) {
+    let zero = f32x8::splat(simd, 0.0);
+    let origin = |lane: usize| stretch.points[candidates[lane.min(candidates.len() - 1)]];
+    let apex_x = f64x8::from_fn(simd, |lane| origin(lane).x);
+    let apex_y = f64x8::from_fn(simd, |lane| origin(lane).y);
+    // A wedge is open in all directions while its sides are zero.
+    let (mut right, mut left) = (Vectors { x: zero, y: zero }, Vectors { x: zero, y: zero });
+    // The wedges that have passed their apex and are not empty.
+    let (mut are_on, mut next) = (mask32x8::splat(simd, false), 0);
+    for (at, point) in stretch.points.iter().enumerate().skip(candidates[0]) {
+        let mut step = Vectors { x: steps(simd, apex_x, point.x), y: steps(simd, apex_y, point.y) };
+        let holds = are_on & right.precede(step) & step.precede(left);
+
+        // The tangents to the disc around the point, which is round once scaled.
+        let scale = stretch.scales.get(at);
+        if let Some(&[x, y]) = scale {
+            step = step.scaled(x, y);
+        }
+        let radius = (step.x.abs() + step.y.abs()) * LEEWAY + stretch.radius;
+        let squared = step.x * step.x + step.y * step.y - radius * radius;
+        let length = squared.abs().sqrt();
+        let along = Vectors { x: step.x * length, y: step.y * length };
+        let across = Vectors { x: step.x * radius, y: step.y * radius };
+        let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
+        let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
+        if let Some(&[x, y]) = scale {
+            (new_right, new_left) = (new_right.scaled(y, x), new_left.scaled(y, x));
+        }
+
+        let (narrows, moves_right) = (are_on & squared.simd_gt(0.0), right.precede(new_right));
+        let overlaps =
+            moves_right & new_right.precede(left) | !moves_right & right.precede(new_left);
+        left.replace(narrows & new_left.precede(left), new_left);
+        right.replace(narrows & moves_right, new_right);
+        are_on &= overlaps | !narrows;
+
+        if at == candidates[next] {
+            masks.push(holds.to_bitmask() as u8);
+            if next < LANES {
+                are_on |= mask32x8::from_bitmask(simd, 1 << next);
+            }
+            next += 1;
+            if next == candidates.len() || are_on.all_false() {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Visvalingam and Whyatt's method, held to a distance bound.
+//!
+//! The vertex of the smallest triangle goes first, unless that would leave a
+//! vertex beyond the tolerance. It gets another turn when a neighbour has gone.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::Result;
+use crate::geometry::{cross, scaled};
+use crate::measure::Stretch;
+use crate::runtime::memory;
+use crate::simplify::proposal::Proposal;
+use crate::topology::Span;
+
+/// The method `visvalingam`.
+pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
+    let (ruler, first) = (proposal.ruler, span.stretch.first);
+    let (points, last) = (&ruler.points()[span.stretch.range()], span.stretch.edges() as u32);
+    let mut neighbors = memory::collect((0..=last).map(|at| [at.wrapping_sub(1), at + 1]))?;
+    // Of equal triangles the shortest goes first, so that a straight run shrinks evenly.
+    let turn_of = |[before, after]: [u32; 2], at: u32| {
+        let scale = ruler.scale_at(first + at as usize);
+        let side = |end: u32| scaled(points[end as usize] - points[at as usize], scale);
+        Reverse((cross(side(before), side(after)).abs().to_bits(), after - before, at))
+    };
+    // Each removal takes one turn and adds two, so this never has to grow.
+    let mut turns = memory::with_capacity(2 * points.len())?;
+    turns.extend((1..last).map(|at| turn_of(neighbors[at as usize], at)));
+    let mut turns = BinaryHeap::from(turns);
+
+    let fewest = if points[0] == points[last as usize] { 3 } else { 1 };
+    let mut links = last;
+    while let Some(Reverse((_, len, at))) = turns.pop().filter(|_| links > fewest) {
+        proposal.host.poll()?;
+        let [before, after] = neighbors[at as usize];
+        let stretch = Stretch::new(first + before as usize, first + after as usize);
+        if after - before != len || !ruler.is_within(stretch, span.tolerance)? {
+            continue;
+        }
+        links -= 1;
+        neighbors[at as usize] = [0, 0];
+        neighbors[before as usize][1] = after;
+        neighbors[after as usize][0] = before;
+        for end in [before, after].into_iter().filter(|&end| end != 0 && end != last) {
+            turns.push(turn_of(neighbors[end as usize], end));
+        }
+    }
+
+    let mut at = 0;
+    while at != last as usize {
+        let next = neighbors[at][1] as usize;
+        if at != 0 {
+            proposal.keep(first + at)?;
+        }
+        proposal.douglas_peucker(Stretch::new(first + at, first + next), span.tolerance)?;
+        at = next;
+    }
+    Ok(())
+}

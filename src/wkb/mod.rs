@@ -1,7 +1,0 @@
-//! EWKB to flat coordinates and back, through geozero.
-
-mod read;
-mod write;
-
-pub use read::{read, read_null};
-pub use write::{Encoded, Rewrite, write};
