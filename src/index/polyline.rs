@@ -97,7 +97,7 @@ impl<'a> Polylines<'a> {
 
     /// Where `point` lies in the polygon of these corners and the
     /// segment that closes them, by the non-zero rule.
-    #[inline]
+    #[inline(always)]
     pub fn side(&self, corners: RangeInclusive<usize>, point: Coord) -> Side {
         let (points, (first, last)) = (self.points, corners.into_inner());
         if is_on_segment(point, points[last], points[first]) {
@@ -111,7 +111,7 @@ impl<'a> Polylines<'a> {
     }
 
     /// What these corners add to the winding number of `point`, unless it is on them.
-    #[inline]
+    #[inline(always)]
     pub fn winding(&self, corners: RangeInclusive<usize>, point: Coord) -> Option<i32> {
         let (points, (mut at, last), mut total) = (self.points, corners.into_inner(), 0);
         while at < last {

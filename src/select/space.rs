@@ -144,7 +144,7 @@ impl Cuboid {
     }
 
     /// The shortest step between the boxes, without its signs.
-    #[inline]
+    #[inline(always)]
     pub fn gap(&self, other: &Self) -> Vector {
         (self.min - other.max).max(other.min - self.max).max(Vector::ZERO)
     }

@@ -18,7 +18,7 @@ use crate::simplify::subdivision::Subdivision;
 /// Is `point` within a [`HAIR`] of the shortcut's length from it, while the stretch is not?
 ///
 /// The tolerance plays no part, so a shortcut that is refused is refused at every level.
-#[inline]
+#[inline(always)]
 pub(super) fn is_made(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     let [a, b] = stretch.ends(map.topology.points());
     let (along, from) = (b - a, point - a);

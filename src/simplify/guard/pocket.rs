@@ -91,7 +91,7 @@ impl Pocket {
 }
 
 /// [`Pocket::holds`] without the cheap tests, for a point that is not an end of the stretch.
-#[inline]
+#[inline(always)]
 pub(super) fn catches(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     map.polylines.side(stretch.range(), point) != Side::Outside
         || needle::is_made(map, stretch, point)
