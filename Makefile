@@ -3,6 +3,7 @@
 PG_CONFIG ?= pg_config
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
+PG18_TARGET_DIR ?= $(CARGO_TARGET_DIR)/pg18
 
 VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" topo_simplify.control)
 # These ask pg_config only when a recipe runs, as `setup` may have to install it first.
@@ -21,10 +22,11 @@ LIBRARY := $(CARGO_TARGET_DIR)/release/libtopo_simplify.so
 SUFFIX = so
 endif
 
-export PG_CONFIG CARGO_TARGET_DIR
+export PG_CONFIG CARGO CARGO_TARGET_DIR
 
 .PHONY: all install uninstall setup ready test test-engine test-sql lint clean
-.PHONY: demo psql tiles test-tiles shards bench bench-engine fuzz test-layers test-stress test-install deb
+.PHONY: demo psql tiles test-tiles shards bench bench-engine fuzz test-layers test-stress test-install
+.PHONY: test-pg18 dist deb
 
 all:
 	$(PGRX) build --release $(FEATURES)
@@ -107,14 +109,24 @@ fuzz: fuzz/Cargo.lock
 fuzz/Cargo.lock: Cargo.lock
 	cp $< $@
 
-# WAYS names some of deb, clone, pgrx_install and pgrx_package; the last two need cargo-pgrx.
+# WAYS names some of the ways in scripts/test-install; two of them need cargo-pgrx.
 test-install: ready
-	@scripts/setup dpkg-dev
+	@scripts/setup python3 binutils $(if $(filter deb,$(or $(WAYS),deb)),dpkg-dev lintian)
 	scripts/with-server scripts/test-install $(WAYS)
 
+# The SQL tests on conda-forge's PostgreSQL 18 and PostGIS 3.6, and unless TESTS picks some,
+# both ways to install the archive. It needs micromamba.
+test-pg18:
+	pg_config=$$(scripts/conda-postgres 18 3.6) && $(MAKE) --no-print-directory PG_CONFIG="$$pg_config" \
+		CARGO_TARGET_DIR='$(PG18_TARGET_DIR)' WAYS='dist folder' test-sql $(if $(TESTS),,test-install)
+
+dist: ready
+	@scripts/setup python3 binutils
+	@packaging/dist
+
 deb: ready
-	@scripts/setup dpkg-dev
-	@scripts/deb
+	@scripts/setup python3 dpkg-dev
+	@packaging/deb
 
 clean:
 	$(CARGO) clean

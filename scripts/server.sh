@@ -10,17 +10,23 @@ as_server() {
     fi
 }
 
+# Whether the server can be told where extensions are, as from PostgreSQL 18.
+has_extension_path() {
+    [ "$("${PG_CONFIG:-pg_config}" --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/')" -ge 18 ]
+}
+
 # Mirrors PostgreSQL's installation under a folder. A copied server binary looks
 # for extensions relative to itself, so the system's own stay untouched.
 mirror_installation() {
-    local root=$1 option folder
+    local root=$1 option folder inner
     for option in --bindir --pkglibdir --sharedir; do
         folder=$("${PG_CONFIG:-pg_config}" "$option")
-        mkdir -p "$root$folder"
-        (cd "$folder" && find . -type d) | (cd "$root$folder" && tr '\n' '\0' | xargs -0 mkdir -p)
-        (cd "$folder" && find . ! -type d ! -name 'topo_simplify*' ! -path './bitcode/*' \
-            ! -name 'postgis*--*--*' ! -name 'address_standardizer*') |
-            while read -r file; do ln -sf "$folder/$file" "$root$folder/$file"; done
+        (cd "$folder" && find . -name bitcode -prune -o -type d -print) | while read -r inner; do
+            mkdir -p "$root$folder/$inner"
+            find "$folder/$inner" -maxdepth 1 ! -type d ! -name 'topo_simplify*' \
+                ! -name 'postgis*--*--*' ! -name 'address_standardizer*' \
+                -exec sh -c 'ln -sf "$@" "$0"' "$root$folder/$inner" {} +
+        done
     done
     folder=$("${PG_CONFIG:-pg_config}" --bindir)
     rm "$root$folder/postgres"
@@ -39,6 +45,11 @@ listen_addresses = ''
 unix_socket_directories = '$home'
 fsync = off
 jit = off
+CONF
+    # conda-forge's server keeps to its own folders even when it is copied.
+    ! has_extension_path || as_server tee -a "$home/data/postgresql.conf" >/dev/null <<CONF
+extension_control_path = '$root$("${PG_CONFIG:-pg_config}" --sharedir)'
+dynamic_library_path = '$root$("${PG_CONFIG:-pg_config}" --pkglibdir)'
 CONF
     as_server env -u RUST_BACKTRACE "$bin/pg_ctl" start -s -w -D "$home/data" \
         -p "$root$bin/postgres" -l "$home/log" || { cat "$home/log" >&2; return 1; }

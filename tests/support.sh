@@ -19,5 +19,14 @@ await() {
     exit 1
 }
 
+# doc_sql PAGE HEADING [N]: the first block of SQL below a heading of the docs, or the Nth.
+doc_sql() {
+    awk -v heading="## $2" -v wanted="${3:-1}" '$0 == heading { is_below = 1 }
+        is_inside && $0 == "```" { exit }
+        is_inside { print }
+        is_below && $0 == "```sql" { is_inside = ++seen == wanted }
+        END { if (!is_inside) { print "failed: no SQL below " heading >"/dev/stderr"; exit 1 } }' "$1"
+}
+
 # sized SHORT LONG: the first for `make test`, the second for `make test-stress`.
 sized() { if [ -z "${STRESS:-}" ]; then echo "$1"; else echo "$2"; fi; }

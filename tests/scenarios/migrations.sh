@@ -5,13 +5,7 @@
 work=$(mktemp -d "$SANDBOX/migrations.XXXXXX")
 export PGOPTIONS='-c client_min_messages=error'
 
-# recipe HEADING: the first block of SQL below it.
-recipe() {
-    awk -v heading="## $1" '$0 == heading { is_below = 1 }
-        is_inside && $0 == "```" { exit }
-        is_inside { print }
-        is_below && $0 == "```sql" { is_inside = 1 }' docs/migrations.md
-}
+recipe() { doc_sql docs/migrations.md "$1"; }
 
 sql -f examples/demo/sample.sql
 recipe 'Fill a column' | sql
