@@ -13,7 +13,9 @@ sql -c 'INSERT INTO towns (id, geom) SELECT -n, ST_Point(n / 1000.0, 0, 4326) FR
 without_files() { sql -c 'SET temp_file_limit = 0' "$@" 2>&1 || true; }
 expect "$(recipe 'Prove the result' | grep -c 'ST_SimplifyAudit\|ORDER BY')" 2 'the audit has sorted rows'
 expect "$(without_files -c "$(recipe 'Prove the result')")" '' 'the audit writes no temporary file'
-expect "$(without_files -c 'SELECT ST_SimplifyAudit(geom, geom_simple, 0.01,
+# From PostgreSQL 16, the planner may move that sort out of the call by itself.
+unplanned="SELECT set_config(name, 'off', false) FROM pg_settings WHERE name = 'enable_presorted_aggregate'"
+expect "$(without_files -c "$unplanned" -c 'SELECT ST_SimplifyAudit(geom, geom_simple, 0.01,
     (SELECT ST_Collect(geom) FROM towns) ORDER BY id) FROM counties' | grep -c temp_file_limit)" 1 \
     'sorting inside the call does'
 
