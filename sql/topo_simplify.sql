@@ -170,6 +170,26 @@ LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE COST 10000;
 COMMENT ON FUNCTION @extschema@.ST_RemotenessWin(geometry, boolean, float8, jsonb) IS
     'Returns the tolerance below which ST_SelectHausdorffWin selects the row; Infinity for the starting rows.';
 
+-- Cleaning
+
+CREATE FUNCTION @extschema@.ST_CleanSubdivisionWin(
+    geom geometry, distance float8, context geometry DEFAULT NULL, options jsonb DEFAULT '{}'
+) RETURNS geometry
+AS 'MODULE_PATHNAME', 'topo_simplify_clean_subdivision_win' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
+
+COMMENT ON FUNCTION @extschema@.ST_CleanSubdivisionWin(geometry, float8, geometry, jsonb) IS
+    'Mends a window partition as one layer: repairs its polygons, and makes borders that nearly match one.';
+
+-- Tiles
+
+CREATE FUNCTION @extschema@.ST_AsMVTGeomWin(
+    geom geometry, bounds box2d, extent integer DEFAULT 4096, buffer integer DEFAULT 256
+) RETURNS geometry
+AS 'MODULE_PATHNAME', 'topo_simplify_as_mvt_geom_win' LANGUAGE c WINDOW IMMUTABLE PARALLEL SAFE;
+
+COMMENT ON FUNCTION @extschema@.ST_AsMVTGeomWin(geometry, box2d, integer, integer) IS
+    'ST_AsMVTGeom for the rows of a tile together, so that they still fit each other after rounding.';
+
 -- Audit
 
 CREATE FUNCTION @extschema@._topo_simplify_audit_add(internal, geometry, geometry, float8)

@@ -24,6 +24,12 @@ pub enum Error {
          and a latitude from -90 to 90"
     )]
     NotLonLat { place: Place, x: f64, y: f64 },
+    #[error(
+        "the distance {0} is too large for this layer: thousands of edges are within it of each other"
+    )]
+    DistanceTooLarge(f64),
+    #[error("the outlines near ({x}, {y}) cross too closely for double precision to tell apart")]
+    Tangled { x: f64, y: f64 },
     #[error("row {0} already has M values")]
     AlreadyMeasured(usize),
     #[error("{0} is not supported")]
@@ -45,6 +51,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The same error, for a geometry that was read alone but is this row of its layer.
+    pub fn in_row(mut self, row: usize) -> Self {
+        if let Self::NotFinite { place, .. } | Self::OutOfRange { place, .. } = &mut self {
+            place.row = row;
+        }
+        self
+    }
+
     /// What the user can do about it.
     pub fn hint(&self) -> Option<&'static str> {
         Some(match self {
@@ -53,6 +67,10 @@ impl Error {
             Self::NotLonLat { .. } => {
                 "Leave out lonlat for projected data, or use ST_Transform(geom, 4326)."
             }
+            Self::DistanceTooLarge(_) => {
+                "Use a distance just above the width of the slivers, and far below the size of the rows."
+            }
+            Self::Tangled { .. } => "Clean the layer first with a small distance above 0.",
             Self::AlreadyMeasured(_) => "Drop M first with ST_Force2D or ST_Force3DZ.",
             Self::Unsupported(_) => {
                 "Convert curves with ST_CurveToLine, and surfaces with ST_ForceSFS."

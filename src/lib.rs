@@ -5,9 +5,9 @@
 //! | modules | job |
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
-//! | [`pipeline`], [`audit`], [`select`], [`classic`] | the jobs |
-//! | [`simplify`] | the stages |
-//! | [`topology`], [`options`] | chains; a call's options |
+//! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`] | the jobs |
+//! | [`clean`], [`simplify`], [`round`] | the stages |
+//! | [`snap`], [`topology`], [`options`] | the snapping engine; chains; a call's options |
 //! | [`layer`], [`measure`] | rows of geometries; stretches and their errors |
 //! | [`index`] | bit sets and trees |
 //! | [`geometry`], [`runtime`] | predicates and distances; cancels, threads and memory |
@@ -15,6 +15,7 @@
 
 pub mod audit;
 pub mod classic;
+pub mod clean;
 pub mod error;
 pub mod geometry;
 pub mod index;
@@ -25,9 +26,12 @@ pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
 pub mod pipeline;
+pub mod round;
 pub mod runtime;
 pub mod select;
 pub mod simplify;
+pub mod snap;
+pub mod tile;
 pub mod topology;
 
 pub use error::{Error, Result};

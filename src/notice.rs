@@ -20,6 +20,8 @@ pub enum Notice {
          but the tolerance and the topology need {count}"
     )]
     FractionOutOfReach { goal: f64, total: usize, count: f64 },
+    #[error("{rows} {} smaller than a cell of the grid and came back empty", if *rows == 1 { "row is" } else { "rows are" })]
+    Collapsed { rows: usize },
 }
 
 impl Notice {

@@ -101,6 +101,16 @@ impl Bounds {
         (self.min + self.max) * 0.5
     }
 
+    /// The largest magnitude of a coordinate in it.
+    pub fn magnitude(&self) -> f64 {
+        greatest(greatest(-self.min.x, -self.min.y), greatest(self.max.x, self.max.y))
+    }
+
+    /// By how much rounding may move a point that is computed in it.
+    pub fn rounding_error(&self) -> f64 {
+        f64::EPSILON * self.magnitude()
+    }
+
     /// The four corners.
     pub fn corners(&self) -> [Coord; 4] {
         let Self { min, max } = *self;

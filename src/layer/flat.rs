@@ -70,6 +70,36 @@ pub enum Member {
     Collection(u32),
 }
 
+impl Member {
+    /// The point, line or polygon of this many paths, the first of which has this kind.
+    pub fn of(kind: PathKind, paths: usize) -> Self {
+        match kind {
+            PathKind::Point => Self::Point,
+            PathKind::Line => Self::LineString,
+            PathKind::Shell | PathKind::Hole => Self::Polygon(paths as u32),
+        }
+    }
+
+    /// 2 for polygons, 1 for lines, else 0.
+    pub fn dimension(self) -> u8 {
+        match self {
+            Self::Polygon(_) | Self::MultiPolygon(_) => 2,
+            Self::LineString | Self::MultiLineString(_) => 1,
+            Self::Point | Self::MultiPoint(_) | Self::Collection(_) => 0,
+        }
+    }
+
+    /// The number of points, lines or polygons that follow a multi; 0 for any other member.
+    pub fn parts(self) -> usize {
+        match self {
+            Self::MultiPoint(count) | Self::MultiLineString(count) | Self::MultiPolygon(count) => {
+                count as usize
+            }
+            _ => 0,
+        }
+    }
+}
+
 /// One geometry of a layer, or a NULL.
 #[derive(Debug, Clone)]
 pub struct Row {
@@ -121,6 +151,16 @@ impl Layer {
             members: Vec::new(),
             rows: Vec::new(),
         }
+    }
+
+    /// Drops all rows, but keeps the SRID for later ones to match.
+    pub fn clear(&mut self) {
+        self.coords.clear();
+        self.z.clear();
+        self.m.clear();
+        self.paths.clear();
+        self.members.clear();
+        self.rows.clear();
     }
 
     /// X and Y of all vertices, path after path.

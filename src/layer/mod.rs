@@ -1,5 +1,6 @@
 //! The flat layer that every stage takes and gives, and EWKB in and out.
 
+mod build;
 mod context;
 mod flat;
 mod rewrite;

@@ -9,6 +9,7 @@ use crate::geometry::Units;
 use crate::{Error, Result};
 use table::TABLE;
 pub use table::{Options, Taker};
+pub use values::Snap;
 
 impl Options {
     /// Reads a JSON object with the options of a taker, and of its method if it has any.
@@ -42,6 +43,20 @@ impl Options {
             seen.push(key);
         }
         Ok(options)
+    }
+
+    /// The distance to clean with, unless no option asks for cleaning, given the tolerances of the rows.
+    pub fn cleaning_distance(&self, tolerances: impl Iterator<Item = f64>) -> Result<Option<f64>> {
+        match self.snap {
+            Snap::Off => Ok((self.coverage || self.merge_area > 0.0).then_some(0.0)),
+            Snap::Within(distance) => Ok(Some(distance)),
+            Snap::ByTolerance => match tolerances.reduce(f64::min) {
+                Some(f64::INFINITY) => Err(Error::InvalidArgument(
+                    "option \"snap\" can be true only with a finite tolerance; give a distance instead".into(),
+                )),
+                least => Ok(least.map(|tolerance| tolerance / 10.0)),
+            },
+        }
     }
 
     /// What the tolerance and the other lengths are given in.
@@ -81,6 +96,16 @@ pub fn check_tolerance(tolerance: f64) -> Result<f64> {
         return Ok(tolerance.abs());
     }
     Err(Error::InvalidArgument(format!("tolerance must be from 0 to Infinity, not {tolerance}")))
+}
+
+/// Passes a distance to clean with.
+pub fn check_distance(distance: f64) -> Result<f64> {
+    if (0.0..f64::INFINITY).contains(&distance) {
+        return Ok(distance.abs());
+    }
+    Err(Error::InvalidArgument(format!(
+        "distance must be a finite number of at least 0, not {distance}"
+    )))
 }
 
 fn normalized(name: &str) -> String {

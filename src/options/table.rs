@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::values::{ANGLE, FLAG, PRECISION, SHARE, SIZE};
+use super::values::{ANGLE, CELL, FLAG, PRECISION, SHARE, SIZE, SNAP, Snap};
 
 /// A family of functions that take the same options.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum Taker {
     Local,
     /// `ST_SetEffectiveToleranceWin`.
     Ranking,
+    /// `ST_CleanSubdivisionWin`.
+    Cleaning,
     /// `ST_SimplifyClassic`.
     Classic,
     /// `ST_SelectHausdorffWin` and `ST_RemotenessWin`.
@@ -76,6 +78,14 @@ options! {
     /// The distance to keep from the context.
     clearance: f64 = 0.0, SIZE, for [Whole, Local, Ranking, Audit];
 
+    /// Whether overlaps of any width go to one row.
+    coverage: bool = false, FLAG, for [Whole, Cleaning],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+
+    /// The cell of the grid to round the result to.
+    grid: Option<f64> = None, CELL, for [Whole, Cleaning],
+        hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
+
     /// The share of the vertices to aim for.
     keep_fraction: Option<f64> = None, SHARE, for [Whole, Audit],
         hint "It needs the whole layer: use ST_SimplifySubdivisionWin without local.";
@@ -84,7 +94,11 @@ options! {
     local: bool = false, FLAG, for [Whole, Local, Ranking, Audit];
 
     /// Whether coordinates are WGS 84 degrees and lengths are metres.
-    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Selection, Audit];
+    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Cleaning, Selection, Audit];
+
+    /// The area below which parts and enclosed gaps go to a neighbour.
+    merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// The sharpest corner that simplification may make, in degrees.
     min_angle: f64 = 0.0, ANGLE, for [Whole, Local, Audit], methods ["minimal"],
@@ -99,6 +113,10 @@ options! {
 
     /// Whether chains without a polygon on each side may change.
     simplify_boundary: bool = true, FLAG, for [Whole, Local, Ranking, Audit];
+
+    /// How near each other outlines have to run to become one.
+    snap: Snap = Snap::Off, SNAP, for [Whole, Ranking],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// Whether distance is measured in three dimensions.
     z: bool = false, FLAG, for [Whole, Local, Ranking, Classic, Audit],

@@ -24,6 +24,31 @@ pub(super) const ANGLE: Domain<f64> =
 pub(super) const PRECISION: Domain<f64> =
     Domain { expected: "a number from 1e-6 to 1", read: |value| number(value, 1e-6, 1.0) };
 
+pub(super) const CELL: Domain<f64> = Domain {
+    expected: "a positive and finite cell size",
+    read: |value| number(value, 0.0_f64.next_up(), f64::MAX),
+};
+
+pub(super) const SNAP: Domain<Snap> = Domain {
+    expected: "a finite distance of at least 0, true or false",
+    read: |value| match value {
+        Value::Bool(true) => Some(Snap::ByTolerance),
+        Value::Bool(false) => Some(Snap::Off),
+        _ => number(value, 0.0, f64::MAX).map(|distance| Snap::Within(distance.abs())),
+    },
+};
+
+/// The option `snap`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Snap {
+    /// No snapping.
+    Off,
+    /// Within a tenth of the layer's smallest tolerance.
+    ByTolerance,
+    /// Within this distance.
+    Within(f64),
+}
+
 fn number(value: &Value, least: f64, most: f64) -> Option<f64> {
     value.as_f64().filter(|number| (least..=most).contains(number))
 }

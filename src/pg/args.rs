@@ -72,6 +72,10 @@ impl Args {
         self.datum(position).and_then(|datum| unsafe { f64::from_datum(datum, false) })
     }
 
+    pub fn integer(&self, position: usize) -> Option<i32> {
+        self.datum(position).map(|datum| datum.value() as i32)
+    }
+
     pub fn boolean(&self, position: usize) -> Option<bool> {
         self.datum(position).map(|datum| datum.value() != 0)
     }

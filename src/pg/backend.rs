@@ -75,12 +75,14 @@ pub fn raise(error: Error) -> ! {
         | Error::NotFinite { .. }
         | Error::OutOfRange { .. }
         | Error::NotLonLat { .. }
+        | Error::DistanceTooLarge(_)
         | Error::AlreadyMeasured(_) => ERRCODE_INVALID_PARAMETER_VALUE,
         Error::Unsupported(_) => ERRCODE_FEATURE_NOT_SUPPORTED,
         Error::Malformed(_) => ERRCODE_INVALID_BINARY_REPRESENTATION,
         Error::TooDeep(_)
         | Error::MemoryLimit(_)
         | Error::TooManyVertices(_)
+        | Error::Tangled { .. }
         | Error::ResultTooLarge => ERRCODE_PROGRAM_LIMIT_EXCEEDED,
         Error::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
         Error::Interrupted => ERRCODE_QUERY_CANCELED,

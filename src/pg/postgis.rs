@@ -8,6 +8,7 @@ use pgrx::pg_sys::{self, Datum, FmgrInfo, Oid};
 
 use super::call::{Call, Reply, Scratch};
 use super::ffi;
+use crate::geometry::Bounds;
 use crate::layer::{Layer, RowId, wkb};
 use crate::pipeline::Output;
 use crate::runtime::memory::{self, Grow};
@@ -93,6 +94,18 @@ impl Postgis {
             ffi::OidInputFunctionCall(self.input, hex.as_mut_ptr().cast(), self.geometry, -1)
         })
     }
+}
+
+/// The value of a `box2d`.
+///
+/// # Safety
+/// `value` is one.
+pub unsafe fn read_box(value: Datum) -> Bounds {
+    // SAFETY: on disk, and so in every version, the type has eight bytes of flags and padding
+    // before these four doubles. It is aligned for integers only.
+    let [min_x, max_x, min_y, max_y] =
+        unsafe { value.cast_mut_ptr::<u8>().add(8).cast::<[f64; 4]>().read_unaligned() };
+    Bounds { min: (min_x, min_y).into(), max: (max_x, max_y).into() }
 }
 
 fn fitting(len: usize) -> Result<i32> {

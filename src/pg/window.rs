@@ -35,7 +35,7 @@ impl Partition<'_> {
             );
             (count, Scratch::new(pg_sys::CurrentMemoryContext))
         };
-        let is_pointer = Vec::from_iter((0..count).map(|position| self.is_pointer(position)));
+        let lengths = Vec::from_iter((0..count).map(|position| self.pointed_length(position)));
         // Each fetch copies the whole row, so what cannot vary is fetched once.
         let is_fetched_once = |&position: &usize| position > 0 && args.is_invariant(position);
         let (once, varying): (Vec<_>, Vec<_>) = (0..count).partition(is_fetched_once);
@@ -49,10 +49,11 @@ impl Partition<'_> {
                 // frees. The geometry comes last, so that it needs no copy of its own.
                 for &position in varying.iter().rev() {
                     let value = self.fetch(position, row)?;
-                    // SAFETY: each argument that is a pointer has variable length.
-                    let copy = |value| unsafe { ffi::datumCopy(value, false, -1) };
-                    let is_at_risk = position > 0 && is_pointer[position];
-                    args.set(position, if is_at_risk { value.map(copy) } else { value });
+                    let at_risk = value.zip(lengths[position]).filter(|_| position > 0);
+                    // SAFETY: the value is a pointer to one of its type's length.
+                    let copy =
+                        at_risk.map(|(value, len)| unsafe { ffi::datumCopy(value, false, len) });
+                    args.set(position, copy.or(value));
                 }
                 Some(visit(&args))
             });
@@ -62,12 +63,16 @@ impl Partition<'_> {
         Ok(())
     }
 
-    fn is_pointer(&self, position: usize) -> bool {
+    /// The length of an argument's type, which is -1 if it varies, unless it is passed by value.
+    fn pointed_length(&self, position: usize) -> Option<c_int> {
+        let (mut len, mut is_by_value) = (0, false);
         // SAFETY: the call is in progress, and the function has this argument.
         unsafe {
             let flinfo = (*self.call.info()).flinfo;
-            pg_sys::get_typlen(pg_sys::get_fn_expr_argtype(flinfo, position as c_int)) == -1
+            let kind = pg_sys::get_fn_expr_argtype(flinfo, position as c_int);
+            pg_sys::get_typlenbyval(kind, &mut len, &mut is_by_value);
         }
+        (!is_by_value).then_some(len.into())
     }
 
     /// One argument of one row, or nothing past the last row.

@@ -4,23 +4,78 @@ mod output;
 
 pub use output::Output;
 
+use crate::clean::{self, Cleaning};
 use crate::index::Bits;
 use crate::layer::{Context, Layer, Rewrite};
+use crate::options::Options;
+use crate::round::{Grid, round};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::{self, Focus, Job, Settings};
 use crate::{Notice, Result};
 
 /// The pipeline. Calls differ only in how they `choose` the vertices.
-fn stages<R: Rewrite + 'static>(
+fn stages(
     job: &Job,
     host: &dyn Host,
-    choose: impl FnOnce(&Job) -> Result<R>,
+    choose: impl FnOnce(&mut Output) -> Result<()>,
 ) -> Result<Output> {
     job.check()?;
+    let (Job { layer: input, contexts, .. }, options) = (*job, &job.settings.options);
     let mut output = Output::default();
-    output.choose(job.layer, host, |layer| choose(&Job { layer, ..*job }))?;
+    if let Some(terms) = cleaning(job)? {
+        output.reshape(input, host, |layer| clean::clean(layer, contexts, &terms, host))?;
+    }
+    choose(&mut output)?;
+    if let Some(grid) = options.grid.map(Grid::new) {
+        output.reshape(input, host, |layer| {
+            let rounded = round(layer, contexts, &grid, host)?;
+            report_collapses(layer, &rounded, host);
+            Ok(rounded)
+        })?;
+    }
     Ok(output)
+}
+
+/// The pipeline with a stage in the middle that marks vertices.
+fn marking<R: Rewrite + 'static>(
+    job: &Job,
+    host: &dyn Host,
+    mark: impl FnOnce(&Job) -> Result<R>,
+) -> Result<Output> {
+    stages(job, host, |output| output.choose(job.layer, host, |layer| mark(&Job { layer, ..*job })))
+}
+
+/// The terms of cleaning, if an option asks for it.
+fn cleaning(Job { layer, tolerances, settings, .. }: &Job) -> Result<Option<Cleaning>> {
+    let rows = layer.rows().iter().zip(*tolerances).filter(|(row, _)| !row.is_null());
+    let options = &settings.options;
+    Ok(options.cleaning_distance(rows.map(|(_, &tolerance)| tolerance))?.map(|distance| Cleaning {
+        distance,
+        is_coverage: options.coverage,
+        merge_area: options.merge_area,
+        units: options.units(),
+    }))
+}
+
+fn report_collapses(before: &Layer, after: &Layer, host: &dyn Host) {
+    let is_gone =
+        |&row: &_| after.vertices_of(row).is_empty() && !before.vertices_of(row).is_empty();
+    if let rows @ 1.. = before.row_ids().filter(is_gone).count() {
+        host.notice(Notice::Collapsed { rows });
+    }
+}
+
+/// Cleans a layer, and rounds it if the options say so, without simplifying it.
+pub fn clean(
+    layer: &Layer,
+    contexts: &[&Context],
+    options: Options,
+    host: &dyn Host,
+) -> Result<Output> {
+    let tolerances = &memory::filled(layer.rows().len(), 0.0)?;
+    let settings = &Settings { options, ..Settings::default() };
+    stages(&Job { layer, tolerances, contexts, settings }, host, |_| Ok(()))
 }
 
 /// Simplifies all rows of a layer together, under the five guarantees.
@@ -44,12 +99,12 @@ fn stages<R: Rewrite + 'static>(
 /// # Ok(()) }
 /// ```
 pub fn run(job: &Job, host: &dyn Host) -> Result<Output> {
-    stages(job, host, |job| simplify::simplify(job, None, host))
+    marking(job, host, |job| simplify::simplify(job, None, host))
 }
 
 /// [`run`] for a row by itself, whose user may have passed its neighbours as the context.
 pub fn run_alone(job: &Job, host: &dyn Host) -> Result<Output> {
-    stages(job, host, |job| {
+    marking(job, host, |job| {
         let result = simplify::simplify(job, None, host)?;
         if job.settings.options.simplify_boundary && result.is_pinned_by_context(job.layer) {
             host.notice(Notice::PinnedByContext);
@@ -78,7 +133,7 @@ pub fn run_wanted(
     let focus = Focus::new(&whole, wanted, host)?;
     focus.trim(layer, host)?;
     let job = Job { layer, tolerances, contexts, settings };
-    stages(&job, host, |job| simplify::simplify(job, Some(&focus), host))
+    marking(&job, host, |job| simplify::simplify(job, Some(&focus), host))
 }
 
 /// Keeps all vertices, and gives each as its M the largest tolerance at which it is needed.
@@ -89,5 +144,5 @@ pub fn rank(
     host: &dyn Host,
 ) -> Result<Output> {
     let tolerances = &memory::filled(layer.rows().len(), f64::INFINITY)?;
-    stages(&Job { layer, tolerances, contexts, settings }, host, |job| simplify::rank(job, host))
+    marking(&Job { layer, tolerances, contexts, settings }, host, |job| simplify::rank(job, host))
 }

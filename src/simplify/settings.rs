@@ -38,6 +38,9 @@ impl Settings {
     /// The settings for [`super::rank()`], which follows Douglas-Peucker.
     pub fn parse_ranking(json: &str) -> Result<Self> {
         let options = Options::parse(json, Taker::Ranking, None, "ST_SetEffectiveToleranceWin")?;
+        if options.local {
+            Options::parse(json, Taker::Local, None, "ST_SetEffectiveToleranceWin in local mode")?;
+        }
         Ok(Self { method: Method::default(), options })
     }
 

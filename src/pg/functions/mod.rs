@@ -1,7 +1,9 @@
 //! The C functions that the install script declares, one file per family.
 
 mod audit;
+mod clean;
 mod rank;
 mod select;
 mod single;
 mod subdivision;
+mod tile;

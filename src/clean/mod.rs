@@ -1,0 +1,101 @@
+//! Mends a layer whose borders nearly match.
+//!
+//! Outlines that run close together are welded into one, and the graph is made planar. Then the
+//! faces that should not be there go to a neighbour: the slivers that welding left, and on request
+//! all overlaps and all specks. The promises, for a distance *d*:
+//!
+//! 1. **Sound.** Every polygon is valid, and outlines meet only in common vertices and segments.
+//! 2. **Closed.** No gap or overlap narrower than *d* / 2 is left between features.
+//! 3. **Near.** No point of a new outline is farther than 2 *d* from the old one.
+//! 4. **Gentle.** No feature vanishes, and one that needs no mending keeps its bytes.
+//! 5. **Fixed.** The context never moves.
+//!
+//! [`crate::snap`] gives the first. For the fourth, features that would vanish are held in
+//! place as if they were context, and the work starts again.
+
+mod approach;
+mod overlaps;
+mod reach;
+mod slivers;
+mod specks;
+mod weld;
+
+use crate::Result;
+use crate::geometry::{Bounds, Units};
+use crate::index::Bits;
+use crate::layer::{Context, Layer};
+use crate::runtime::host::Host;
+use crate::runtime::memory;
+use crate::snap::{Collapsed, Faces, Feature, Features, Graph, Labels, node, rebuild};
+use reach::Reach;
+
+/// After this many attempts, holding the features that vanish gives way to holding them all.
+const ATTEMPTS: usize = 6;
+
+/// What to mend.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cleaning {
+    /// How near each other outlines have to run to become one. It is finite and not negative.
+    pub distance: f64,
+    /// Whether overlaps of any width go to one feature.
+    pub is_coverage: bool,
+    /// The area below which parts and enclosed gaps go to a neighbour.
+    pub merge_area: f64,
+    /// The units of the distance and the area.
+    pub units: Units,
+}
+
+/// The layer, mended.
+pub fn clean(
+    layer: &Layer,
+    contexts: &[&Context],
+    terms: &Cleaning,
+    host: &dyn Host,
+) -> Result<Layer> {
+    let reach = Reach { distance: terms.distance, units: terms.units };
+    let area = reach.times(2.0).around(Bounds::of(layer.coords()));
+    let mut features = Features::new(layer, host)?;
+    let mut held = Bits::new(features.list().len())?;
+    for attempt in 1.. {
+        let mut graph = Graph::new(&features, (contexts, &area), |point| point, |_| false, host)?;
+        weld::weld(&mut graph, reach, host)?;
+        let index = node(&mut graph, |point| point, host)?;
+        let faces = Faces::new(&graph, index, host)?;
+        let mut labels = Labels::new(&faces, host)?;
+
+        let vanished = vanished(&graph, &labels)?;
+        if vanished.iter().any(|&at| !held.has(at)) {
+            vanished.into_iter().for_each(|at| held.add(at));
+            if attempt == ATTEMPTS {
+                held.add_all(0..features.list().len());
+            }
+            drop((faces, labels));
+            drop(graph);
+            features.hold(&held, host)?;
+            continue;
+        }
+        slivers::merge(&faces, &mut labels, reach, host)?;
+        if terms.is_coverage {
+            overlaps::settle(&faces, &mut labels, terms.units, host)?;
+        }
+        if terms.merge_area > 0.0 {
+            specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
+        }
+        return rebuild(&faces, &labels, Collapsed::Stays, host);
+    }
+    unreachable!("once all features are held, none is left to hold")
+}
+
+/// The places among the features of those that had an area or a length, and have none now.
+fn vanished(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
+    let (census, layer) = (labels.census(graph)?, graph.features.layer);
+    let has_vanished = |feature: &Feature| match feature.member.dimension() {
+        2 => census[feature.rank.index()] == 0 && graph.longest_walk(feature.rank) > 0,
+        _ => {
+            let mut paths = layer.paths()[feature.paths.clone()].iter();
+            graph.longest_walk(feature.rank) < 2 && paths.any(|path| layer.is_proper(path))
+        }
+    };
+    let features = graph.features.list().iter().enumerate();
+    memory::collect(features.filter(|(_, feature)| has_vanished(feature)).map(|(at, _)| at))
+}

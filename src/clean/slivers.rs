@@ -1,0 +1,173 @@
+//! Gives the thin faces that welding left between features to a neighbour.
+//!
+//! A sliver takes the label of the face across the outline with the least precedence, so the
+//! other outline is the one that stays. That is done only if every feature that gains or loses
+//! the sliver already ran near all of it, or a long sliver would become a spike.
+
+use std::cmp::Reverse;
+
+use super::reach::Reach;
+use crate::Result;
+use crate::geometry::{Bounds, Coord};
+use crate::index::{Bits, Block, Blocks};
+use crate::layer::Path;
+use crate::runtime::host::Host;
+use crate::runtime::memory::{self, Grow};
+use crate::snap::{Face, Faces, Labels, Rank};
+
+/// A face is thin if twice its area over its perimeter is below this many distances. That
+/// quotient is never more than its width, so every face narrower than half the distance is thin.
+const THIN: f64 = 0.6;
+/// A piece of an edge that is this many distances long is near if its ends are near enough.
+const SLACK: f64 = 1.0 / 64.0;
+
+/// Merges the slivers.
+pub(super) fn merge(
+    faces: &Faces,
+    labels: &mut Labels,
+    reach: Reach,
+    host: &dyn Host,
+) -> Result<()> {
+    let (mut waiting, mut is_waiting) = (Vec::new(), Bits::new(faces.count())?);
+    for face in faces.bounded() {
+        host.poll()?;
+        if is_sliver(faces, labels, face, reach)? {
+            waiting.try_push(face)?;
+            is_waiting.add(face.index());
+        }
+    }
+    if waiting.is_empty() {
+        return Ok(());
+    }
+    let layer = faces.graph.features.layer;
+    let outlines = Blocks::new(layer.coords(), layer.paths().iter().map(Path::vertices), host)?;
+    let census = labels.census(faces.graph)?;
+    let mut merger = Merger { faces, labels, reach, outlines, census, is_waiting, host };
+    // A sliver waits for its first choice to be settled, and then takes what it can get.
+    for is_choosy in [true, false] {
+        let mut pending = memory::collect(waiting.iter().rev().copied())?;
+        while let Some(face) = pending.pop() {
+            if merger.is_waiting.has(face.index()) && merger.merge(face, is_choosy)? {
+                merger.is_waiting.remove(face.index());
+                let beyond = faces.boundary(face).map(|half| faces.right(half));
+                pending.try_extend(beyond.filter(|face| merger.is_waiting.has(face.index())))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Is a face thin, and between features? One that a single outline bounds is that feature's own
+/// business, like a small lake or island, unless that outline only made it by crossing another.
+fn is_sliver(faces: &Faces, labels: &Labels, face: Face, reach: Reach) -> Result<bool> {
+    let (graph, sets) = (faces.graph, &faces.graph.sets);
+    let mut owners = faces.boundary(face).map(|half| graph.owners(half.edge()));
+    let Some(mut before) = owners.next() else { return Ok(false) };
+    let mut common = memory::collect(sets.members(before))?;
+    for owners in owners {
+        if std::mem::replace(&mut before, owners) != owners {
+            common.retain(|&rank| sets.members(owners).any(|other| other == rank));
+        }
+    }
+    let is_between = !common.iter().any(|&rank| {
+        let is_inside = labels[face].contains(&rank);
+        rank != Rank::CONTEXT
+            && faces
+                .boundary(face)
+                .all(|half| labels[faces.right(half)].contains(&rank) != is_inside)
+    });
+    let perimeter =
+        || faces.boundary(face).map(|half| faces.length(half, reach.units)).sum::<f64>();
+    Ok(is_between && 2.0 * faces.area(face, reach.units) < THIN * reach.distance * perimeter())
+}
+
+struct Merger<'a> {
+    faces: &'a Faces<'a>,
+    labels: &'a mut Labels,
+    reach: Reach,
+    /// The index of the input.
+    outlines: Blocks,
+    /// The number of faces that each feature has.
+    census: Vec<u32>,
+    is_waiting: Bits,
+    host: &'a dyn Host,
+}
+
+impl Merger<'_> {
+    /// Gives a sliver to its best neighbour, and says whether there was one.
+    fn merge(&mut self, face: Face, is_choosy: bool) -> Result<bool> {
+        let (faces, graph) = (self.faces, self.faces.graph);
+        let borders = faces.borders(face, self.reach.units, |half| {
+            (Reverse(graph.sets.first(graph.owners(half.edge()))), faces.right(half))
+        })?;
+        let mut choices =
+            memory::collect(borders.into_iter().filter(|((_, beyond), _)| *beyond != face))?;
+        choices.sort_unstable_by_key(|&((rank, beyond), length)| {
+            (rank, Reverse(length.to_bits()), beyond)
+        });
+        let first_choice = choices.first().map(|((rank, _), _)| *rank);
+        for ((rank, beyond), _) in choices {
+            self.host.poll()?;
+            if is_choosy && Some(rank) != first_choice {
+                break;
+            }
+            if !self.is_waiting.has(beyond.index()) && self.may_take(face, beyond)? {
+                let label = self.labels[beyond].clone();
+                label.iter().for_each(|rank| self.census[rank.index()] += 1);
+                let old = std::mem::replace(&mut self.labels[face], label);
+                old.iter().for_each(|rank| self.census[rank.index()] -= 1);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Could a face take another's label without any feature vanishing or straying?
+    fn may_take(&self, face: Face, other: Face) -> Result<bool> {
+        let (graph, old, new) = (self.faces.graph, &self.labels[face], &self.labels[other]);
+        let losers = old.iter().filter(|rank| !new.contains(rank));
+        if losers.clone().any(|rank| self.census[rank.index()] == 1) {
+            return Ok(false);
+        }
+        for &rank in losers.chain(new.iter().filter(|rank| !old.contains(rank))) {
+            for edge in self.faces.boundary(face).map(|half| half.edge()) {
+                let is_own = graph.sets.members(graph.owners(edge)).any(|owner| owner == rank);
+                if !is_own && !self.ran_near(rank, graph.segment(edge))? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Is all of a segment within twice the distance of a feature's old outline?
+    fn ran_near(&self, rank: Rank, segment: [Coord; 2]) -> Result<bool> {
+        let (features, limit) = (self.faces.graph.features, self.reach.times(2.0 - 2.0 * SLACK));
+        let (layer, paths) = (features.layer, &features.get(rank).paths);
+        let own = layer.paths()[paths.start].vertices().start
+            ..layer.paths()[paths.end - 1].vertices().end;
+        let mut pending = vec![segment];
+        while let Some([a, b]) = pending.pop() {
+            self.host.poll()?;
+            let probes = [a, b].map(|end| limit.from(end));
+            let near = self.outlines.meeting(&limit.around(Bounds::at(a)))?;
+            let near = near
+                .filter(|block| own.contains(&block.vertices().start))
+                .flat_map(Block::segments);
+            let near = near.map(|ends| ends.map(|end| layer.coords()[end]));
+            let mut near =
+                near.filter(|&old| probes[0].foot(old).distance <= limit.distance).peekable();
+            if near.peek().is_none() {
+                return Ok(false);
+            }
+            // What is near one segment is convex, so it holds all between two points that it holds.
+            let middle = (a + b) * 0.5;
+            let is_short =
+                probes[0].distance(b) <= SLACK * self.reach.distance || [a, b].contains(&middle);
+            if !is_short && !near.any(|old| probes[1].foot(old).distance <= limit.distance) {
+                pending.try_extend([[middle, b], [a, middle]])?;
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,181 @@
+//! Moves vertices onto sites, and bends edges through them.
+
+use super::graph::Graph;
+use super::ids::{Edge, Vertex};
+use super::points::Points;
+use super::walks::Stops;
+use crate::Result;
+use crate::geometry::{Coord, dot};
+use crate::index::Bits;
+use crate::runtime::host::{self, Host};
+use crate::runtime::memory::{self, Grow};
+
+/// Changes to a graph. They name its vertices and edges, so all walks that share one change alike.
+pub struct Edits {
+    /// Where each vertex goes: to itself, to a site, or nowhere.
+    targets: Vec<Vertex>,
+    bends: Vec<Bend>,
+    /// The vertices at which a new edge may end.
+    touched: Vec<Vertex>,
+}
+
+#[derive(Clone, Copy)]
+struct Bend {
+    edge: Edge,
+    site: Vertex,
+    /// It grows from the edge's first end to its second.
+    progress: f64,
+}
+
+impl Edits {
+    /// No changes yet.
+    pub fn new(graph: &Graph) -> Result<Self> {
+        Ok(Self {
+            targets: memory::collect(graph.vertices())?,
+            bends: Vec::new(),
+            touched: Vec::new(),
+        })
+    }
+
+    /// Would they change nothing?
+    pub fn is_empty(&self) -> bool {
+        self.touched.is_empty()
+    }
+
+    /// Where a vertex goes.
+    #[inline]
+    pub fn target(&self, vertex: Vertex) -> Vertex {
+        self.targets.get(vertex.index()).copied().unwrap_or(vertex)
+    }
+
+    /// Moves a vertex to a site, which is not followed further if it moves too.
+    pub fn shift(&mut self, vertex: Vertex, site: Vertex) -> Result<()> {
+        self.targets[vertex.index()] = site;
+        self.touched.try_push(site)
+    }
+
+    /// Takes a vertex out of its walks.
+    pub fn skip(&mut self, vertex: Vertex) -> Result<()> {
+        self.shift(vertex, Vertex::NONE)
+    }
+
+    /// Leads an edge through a site, or through where that goes.
+    pub fn bend(&mut self, graph: &Graph, edge: Edge, site: Vertex) -> Result<()> {
+        let [a, b] = graph.segment(edge);
+        self.bends.try_push(Bend { edge, site, progress: dot(graph.point(site) - a, b - a) })?;
+        self.touched.try_push(site)
+    }
+
+    /// The set of the vertices at which a new edge may end.
+    pub(super) fn touched(&self, graph: &Graph) -> Result<Bits> {
+        let mut touched = Bits::new(graph.vertex_count())?;
+        for &site in self.touched.iter().filter(|&&site| site != Vertex::NONE) {
+            touched.add(site.index());
+            touched.add(self.target(site).index());
+        }
+        Ok(touched)
+    }
+}
+
+impl Graph<'_> {
+    /// Applies edits. A site gets Z and M by interpolation along the edge that is led through it.
+    pub fn edit(&mut self, mut edits: Edits, host: &dyn Host) -> Result<()> {
+        let mut bends = std::mem::take(&mut edits.bends);
+        host::sort_by(host, &mut bends, |a, b| {
+            a.edge.cmp(&b.edge).then(a.progress.total_cmp(&b.progress)).then(a.site.cmp(&b.site))
+        })?;
+        let bends =
+            memory::collect(bends.into_iter().map(|bend| (bend.edge, edits.target(bend.site))))?;
+        self.reroute(None, &edits.targets, &bends, host)
+    }
+
+    /// Moves every vertex to its target among `sites`, which become the graph's points,
+    /// and leads edges through more of them. The `bends` are in order, also along each edge.
+    pub fn project(
+        &mut self,
+        sites: Points,
+        targets: &[Vertex],
+        bends: &[(Edge, Vertex)],
+        host: &dyn Host,
+    ) -> Result<()> {
+        self.reroute(Some(sites), targets, bends, host)
+    }
+
+    fn reroute(
+        &mut self,
+        sites: Option<Points>,
+        targets: &[Vertex],
+        bends: &[(Edge, Vertex)],
+        host: &dyn Host,
+    ) -> Result<()> {
+        let mut first_bend = memory::filled(self.edges().len() + 1, 0_u32)?;
+        bends.iter().for_each(|(edge, _)| first_bend[edge.index() + 1] += 1);
+        (1..first_bend.len()).for_each(|edge| first_bend[edge] += first_bend[edge - 1]);
+
+        let (old, coords) = (&self.stops, sites.as_ref().unwrap_or(&self.points).coords());
+        let vertices = memory::with_capacity(old.vertices.len() + 2 * bends.len())?;
+        let mut new = Stops { vertices, ordinates: old.ordinates.as_ref().map(|_| Vec::new()) };
+        for walk in &mut self.walks {
+            let (all, first) = (walk.stops(), new.vertices.len());
+            for stop in all.clone() {
+                let target = targets[old.vertices[stop].index()];
+                if target != Vertex::NONE {
+                    new.push(first, target, || old.zm(stop))?;
+                }
+                if stop + 1 == all.end {
+                    break;
+                }
+                let (exit, edge) = (self.exits[stop], self.exits[stop].edge().index());
+                let bends = &bends[first_bend[edge] as usize..first_bend[edge + 1] as usize];
+                for step in 0..bends.len() {
+                    let (_, site) =
+                        bends[if exit.is_forward() { step } else { bends.len() - 1 - step }];
+                    // The end of the edge comes next, with a Z and M of its own.
+                    if site != targets[old.vertices[stop + 1].index()] || step + 1 < bends.len() {
+                        let ends = [stop, stop + 1].map(|end| targets[old.vertices[end].index()]);
+                        new.push(first, site, || {
+                            let ends = ends.map(|end| coords[end.index()]);
+                            interpolate(
+                                ends,
+                                [old.zm(stop), old.zm(stop + 1)],
+                                coords[site.index()],
+                            )
+                        })?;
+                    }
+                }
+                if stop % 1024 == 0 {
+                    host.poll()?;
+                }
+            }
+            // Of the vertices that merge into the end of a line, it is the end that counts.
+            if let Some(ordinates) = new.ordinates.as_mut().filter(|_| !walk.is_ring())
+                && let [_, .., last] = &mut ordinates[first..]
+            {
+                *last = old.zm(all.end - 1);
+            }
+            walk.start = targets.get(walk.start.index()).copied().unwrap_or(Vertex::NONE);
+            walk.stops = new.finish(first, walk.is_ring())?;
+        }
+        self.stops = new;
+        if let Some(sites) = sites {
+            self.points = sites;
+        }
+        drop(first_bend);
+        self.link(host)
+    }
+}
+
+/// Z and M at the point of a segment that is nearest to `point`.
+fn interpolate([a, b]: [Coord; 2], ordinates: [[f64; 2]; 2], point: Coord) -> [f64; 2] {
+    blend(ordinates, dot(point - a, b - a) / dot(b - a, b - a))
+}
+
+/// Z and M at a share of the way from one pair of them to another.
+pub(super) fn blend([from, to]: [[f64; 2]; 2], share: f64) -> [f64; 2] {
+    let between = |from: f64, to: f64| if from == to { from } else { from + (to - from) * share };
+    match share {
+        1.0.. => to,
+        _ if share > 0.0 => [between(from[0], to[0]), between(from[1], to[1])],
+        _ => from,
+    }
+}

@@ -1,0 +1,92 @@
+//! Sets of features, stored so that each is one number.
+
+use super::features::Rank;
+use crate::Result;
+use crate::runtime::memory::{self, Grow};
+
+/// The features whose outlines have a vertex or an edge. Equal sets have equal numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Owners(u32);
+
+impl Owners {
+    /// The empty set.
+    pub const NONE: Self = Self(0);
+}
+
+/// A set as its last member and the set of those before it.
+#[derive(Clone, Copy)]
+struct Link {
+    last: Rank,
+    before: Owners,
+    first: Rank,
+    /// The newest set that extends this one.
+    extension: Owners,
+}
+
+/// All sets, as a tree in which each extends its parent by a higher rank.
+pub struct OwnerSets(Vec<Link>);
+
+impl OwnerSets {
+    pub(super) fn new() -> Result<Self> {
+        let (none, nobody) = (Owners::NONE, Rank(u32::MAX));
+        memory::filled(1, Link { last: nobody, before: none, first: nobody, extension: none })
+            .map(Self)
+    }
+
+    /// The set that also has `rank`, which is at least as high as any that was added before.
+    #[inline]
+    pub(super) fn with(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
+        let link = self.link(set);
+        if link.last == rank {
+            return Ok(set);
+        }
+        if self.link(link.extension).last == rank {
+            return Ok(link.extension);
+        }
+        let (fresh, first) = (Owners(self.0.len() as u32), link.first.min(rank));
+        self.0.try_push(Link { last: rank, before: set, first, extension: Owners::NONE })?;
+        self.0[set.0 as usize].extension = fresh;
+        Ok(fresh)
+    }
+
+    #[inline]
+    fn link(&self, set: Owners) -> Link {
+        self.0[set.0 as usize]
+    }
+
+    /// The member that takes precedence.
+    #[inline]
+    pub fn first(&self, set: Owners) -> Rank {
+        self.link(set).first
+    }
+
+    /// The only member, if there is just one.
+    #[inline]
+    pub fn only(&self, set: Owners) -> Option<Rank> {
+        Some(self.link(set)).filter(|link| link.first == link.last).map(|link| link.first)
+    }
+
+    /// The members, from the highest rank down.
+    #[inline]
+    pub fn members(&self, mut set: Owners) -> impl Iterator<Item = Rank> + Clone {
+        std::iter::from_fn(move || {
+            let link = (set != Owners::NONE).then(|| self.link(set))?;
+            set = link.before;
+            Some(link.last)
+        })
+    }
+
+    /// Is no feature in both?
+    #[inline]
+    pub fn are_disjoint(&self, mut a: Owners, mut b: Owners) -> bool {
+        while a != Owners::NONE && b != Owners::NONE {
+            let (ours, theirs) = (self.link(a), self.link(b));
+            match ours.last.cmp(&theirs.last) {
+                std::cmp::Ordering::Greater => a = ours.before,
+                std::cmp::Ordering::Less => b = theirs.before,
+                std::cmp::Ordering::Equal => return false,
+            }
+        }
+        true
+    }
+}
