@@ -11,7 +11,7 @@ use crate::Result;
 use crate::geometry::{Bounds, Coord};
 use crate::index::{Bits, Block, Blocks};
 use crate::layer::Path;
-use crate::runtime::host::Host;
+use crate::runtime::host::{self, Host};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Face, Faces, Labels, Rank};
 
@@ -28,24 +28,31 @@ pub(super) fn merge(
     reach: Reach,
     host: &dyn Host,
 ) -> Result<()> {
+    if reach.distance == 0.0 {
+        return Ok(());
+    }
     let (mut waiting, mut is_waiting) = (Vec::new(), Bits::new(faces.count())?);
-    for face in faces.bounded() {
+    let pinches = faces.graph.pinches(host)?;
+    for face in faces.bounded().filter(|&face| !is_own_shape(faces, labels, face, &pinches)) {
         host.poll()?;
-        if is_sliver(faces, labels, face, reach)? {
-            waiting.try_push(face)?;
+        let perimeter: f64 = faces.boundary(face).map(|half| faces.length(half, reach.units)).sum();
+        let area = faces.area(face, reach.units);
+        if 2.0 * area < THIN * reach.distance * perimeter {
+            waiting.try_push((area.to_bits(), face))?;
             is_waiting.add(face.index());
         }
     }
     if waiting.is_empty() {
         return Ok(());
     }
+    host::sort_by(host, &mut waiting, Ord::cmp)?;
     let layer = faces.graph.features.layer;
     let outlines = Blocks::new(layer.coords(), layer.paths().iter().map(Path::vertices), host)?;
     let census = labels.census(faces.graph)?;
     let mut merger = Merger { faces, labels, reach, outlines, census, is_waiting, host };
     // A sliver waits for its first choice to be settled, and then takes what it can get.
     for is_choosy in [true, false] {
-        let mut pending = memory::collect(waiting.iter().rev().copied())?;
+        let mut pending = memory::collect(waiting.iter().rev().map(|&(_, face)| face))?;
         while let Some(face) = pending.pop() {
             if merger.is_waiting.has(face.index()) && merger.merge(face, is_choosy)? {
                 merger.is_waiting.remove(face.index());
@@ -57,28 +64,21 @@ pub(super) fn merge(
     Ok(())
 }
 
-/// Is a face thin, and between features? One that a single outline bounds is that feature's own
-/// business, like a small lake or island, unless that outline only made it by crossing another.
-fn is_sliver(faces: &Faces, labels: &Labels, face: Face, reach: Reach) -> Result<bool> {
+/// Is a face one feature's own business, like a small lake or island? Then a single outline
+/// bounds it. A lobe that an outline makes by meeting itself is so only away from all others.
+fn is_own_shape(faces: &Faces, labels: &Labels, face: Face, pinches: &Bits) -> bool {
     let (graph, sets) = (faces.graph, &faces.graph.sets);
-    let mut owners = faces.boundary(face).map(|half| graph.owners(half.edge()));
-    let Some(mut before) = owners.next() else { return Ok(false) };
-    let mut common = memory::collect(sets.members(before))?;
-    for owners in owners {
-        if std::mem::replace(&mut before, owners) != owners {
-            common.retain(|&rank| sets.members(owners).any(|other| other == rank));
-        }
+    let Some(first) = faces.boundary(face).next() else { return true };
+    let mut vertices = faces.boundary(face).map(|half| graph.origin(half));
+    if vertices.any(|vertex| pinches.has(vertex.index())) {
+        let mut owners = faces.boundary(face).map(|half| graph.owners_at(graph.origin(half)));
+        return labels[face].len() < 2 && owners.all(|owners| sets.only(owners).is_some());
     }
-    let is_between = !common.iter().any(|&rank| {
+    sets.members(graph.owners(first.edge())).any(|rank| {
         let is_inside = labels[face].contains(&rank);
-        rank != Rank::CONTEXT
-            && faces
-                .boundary(face)
-                .all(|half| labels[faces.right(half)].contains(&rank) != is_inside)
-    });
-    let perimeter =
-        || faces.boundary(face).map(|half| faces.length(half, reach.units)).sum::<f64>();
-    Ok(is_between && 2.0 * faces.area(face, reach.units) < THIN * reach.distance * perimeter())
+        let mut beyond = faces.boundary(face).map(|half| &labels[faces.right(half)]);
+        rank != Rank::CONTEXT && beyond.all(|label| label.contains(&rank) != is_inside)
+    })
 }
 
 struct Merger<'a> {

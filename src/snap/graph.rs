@@ -240,6 +240,22 @@ impl<'a> Graph<'a> {
         self.stops.ordinates.is_some()
     }
 
+    /// The vertices that some ring passes more than once.
+    pub fn pinches(&self, host: &dyn Host) -> Result<Bits> {
+        let [mut seen, mut pinches] =
+            [Bits::new(self.vertex_count())?, Bits::new(self.vertex_count())?];
+        for walk in self.walks.iter().filter(|walk| walk.is_ring()) {
+            host.poll()?;
+            let stops =
+                self.stops.vertices[walk.stops()].iter().skip(1).map(|vertex| vertex.index());
+            for vertex in stops.clone() {
+                (if seen.has(vertex) { &mut pinches } else { &mut seen }).add(vertex);
+            }
+            stops.for_each(|vertex| seen.remove(vertex));
+        }
+        Ok(pinches)
+    }
+
     /// Shows `visit` each stop of each walk, between its neighbours unless the walk ends there.
     pub fn each_stop(
         &self,
