@@ -18,6 +18,7 @@ mod overlaps;
 mod reach;
 mod slivers;
 mod specks;
+mod tidy;
 mod weld;
 
 use crate::Result;

@@ -2,6 +2,9 @@
 
 use crate::geometry::{Bounds, Coord, Units, dot, scaled};
 
+/// Welding moves no outline farther than this many distances, all its passes together.
+pub(super) const MOST_DRIFT: f32 = 1.5;
+
 /// A distance, with the units that it is in.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reach {

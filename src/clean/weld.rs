@@ -14,19 +14,16 @@
 //! closes hairlines before wider slivers, and what is shared by then is not touched again.
 
 use super::approach::{self, Approach};
-use super::reach::{Foot, Reach};
+use super::reach::{Foot, MOST_DRIFT, Reach};
+use super::tidy;
 use crate::Result;
 use crate::geometry::predicates::is_on_segment;
-use crate::geometry::{Bounds, Chord, dot};
-use crate::index::Bits;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edits, Graph, Rank, Vertex};
 
 /// What is left after this many passes goes to [`super::slivers`].
 const PASSES: usize = 10;
-/// All passes together move no outline farther than this many distances.
-const MOST_DRIFT: f32 = 1.5;
 /// An approach waits for one beside it that is this many times narrower.
 const NARROWER: f32 = 4.0;
 
@@ -59,7 +56,8 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
         drop(approaches);
         graph.edit(edits, host)?;
     }
-    drop_idle_feet(graph, given, host)
+    tidy::join_junctions(graph, reach, &drift, host)?;
+    tidy::drop_idle_feet(graph, given, host)
 }
 
 struct Pass<'a, 'g> {
@@ -171,39 +169,4 @@ impl Pass<'_, '_> {
             false => Ok(()),
         }
     }
-}
-
-/// Takes out the feet, which are the vertices from `given` on, that all walks merely pass. That
-/// gives the outline that stayed its own edges back. A foot with a Z or M of its own is not
-/// idle, but one on the context is: an edge of the context can be followed exactly only as a whole.
-fn drop_idle_feet(graph: &mut Graph, given: usize, host: &dyn Host) -> Result<()> {
-    let count = graph.vertex_count();
-    if count == given {
-        return Ok(());
-    }
-    let mut neighbours = memory::filled(count - given, None)?;
-    let mut needed = Bits::new(count)?;
-    graph.each_stop(host, |vertex, around| {
-        let Some(known) = vertex.index().checked_sub(given).map(|foot| &mut neighbours[foot])
-        else {
-            return;
-        };
-        match around.map(|[a, b]| [a.min(b), a.max(b)]) {
-            Some(around) if *known.get_or_insert(around) == around => {}
-            _ => needed.add(vertex.index()),
-        }
-    })?;
-    let mut edits = Edits::new(graph)?;
-    for (vertex, around) in graph.vertices().skip(given).zip(neighbours) {
-        let Some([a, b]) = around.filter(|_| !needed.has(vertex.index())) else { continue };
-        let [a, point, b] = [a, vertex, b].map(|vertex| graph.point(vertex));
-        let rounding = 4.0 * Bounds::of(&[a, b]).rounding_error();
-        let is_passed =
-            dot(a - point, b - point) < 0.0 && Chord::new(a, b).distance(point) <= rounding;
-        let is_on_context = graph.sets.first(graph.owners_at(vertex)) == Rank::CONTEXT;
-        if is_passed && (is_on_context || !graph.has_ordinates()) {
-            edits.skip(vertex)?;
-        }
-    }
-    if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
 }

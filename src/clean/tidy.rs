@@ -1,0 +1,81 @@
+//! Takes out the vertices that only the course of welding made necessary.
+
+use super::reach::{MOST_DRIFT, Reach};
+use crate::Result;
+use crate::geometry::{Bounds, Chord, dot};
+use crate::index::Bits;
+use crate::runtime::host::Host;
+use crate::runtime::memory;
+use crate::snap::{Edits, Graph, Rank};
+
+/// An edge is noise if it is at most this many times as long as outlines moved to reach its ends.
+const NOISE: f32 = 16.0;
+
+/// Where four corners nearly meet, they may pair up into two junctions. This makes them one.
+pub(super) fn join_junctions(
+    graph: &mut Graph,
+    reach: Reach,
+    drift: &[f32],
+    host: &dyn Host,
+) -> Result<()> {
+    let (mut edits, mut joined) = (Edits::new(graph)?, Bits::new(graph.vertex_count())?);
+    for edge in graph.edges() {
+        let mut ends = graph.ends(edge);
+        let noise = NOISE * drift[ends[0].index()].max(drift[ends[1].index()]);
+        if noise == 0.0
+            || ends
+                .iter()
+                .any(|&end| graph.owners_at(end) == graph.owners(edge) || joined.has(end.index()))
+        {
+            continue;
+        }
+        host.poll()?;
+        let rank = |end| graph.sets.first(graph.owners_at(end));
+        ends.sort_by_key(|&end| (rank(end), end));
+        let [site, vertex] = ends;
+        let length =
+            (reach.from(graph.point(site)).distance(graph.point(vertex)) / reach.distance) as f32;
+        let may_move =
+            !graph.features.is_fixed(rank(vertex)) && drift[vertex.index()] + length <= MOST_DRIFT;
+        if may_move && site != vertex && length <= noise.min(0.5) {
+            ends.into_iter().for_each(|end| joined.add(end.index()));
+            edits.shift(vertex, site)?;
+        }
+    }
+    if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
+}
+
+/// Takes out the feet, which are the vertices from `given` on, that all walks merely pass. That
+/// gives the outline that stayed its own edges back. A foot with a Z or M of its own is not
+/// idle, but one on the context is: an edge of the context can be followed exactly only as a whole.
+pub(super) fn drop_idle_feet(graph: &mut Graph, given: usize, host: &dyn Host) -> Result<()> {
+    let count = graph.vertex_count();
+    if count == given {
+        return Ok(());
+    }
+    let mut neighbours = memory::filled(count - given, None)?;
+    let mut needed = Bits::new(count)?;
+    graph.each_stop(host, |vertex, around| {
+        let Some(known) = vertex.index().checked_sub(given).map(|foot| &mut neighbours[foot])
+        else {
+            return;
+        };
+        match around.map(|[a, b]| [a.min(b), a.max(b)]) {
+            Some(around) if *known.get_or_insert(around) == around => {}
+            _ => needed.add(vertex.index()),
+        }
+    })?;
+    let mut edits = Edits::new(graph)?;
+    for (vertex, around) in graph.vertices().skip(given).zip(neighbours) {
+        let Some([a, b]) = around.filter(|_| !needed.has(vertex.index())) else { continue };
+        let [a, point, b] = [a, vertex, b].map(|vertex| graph.point(vertex));
+        let rounding = 4.0 * Bounds::of(&[a, b]).rounding_error();
+        let is_passed =
+            dot(a - point, b - point) < 0.0 && Chord::new(a, b).distance(point) <= rounding;
+        let is_on_context = graph.sets.first(graph.owners_at(vertex)) == Rank::CONTEXT;
+        if is_passed && (is_on_context || !graph.has_ordinates()) {
+            edits.skip(vertex)?;
+        }
+    }
+    if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
+}
