@@ -1,5 +1,5 @@
-# The recipes of docs/migrations.md, read from that page: the audit's use of
-# temporary files, and the triggers with two writers.
+# The recipes of docs/migrations.md and docs/scale.md, read from those pages, and the
+# triggers of examples/refresh with two writers.
 
 . tests/support.sh
 work=$(mktemp -d "$SANDBOX/migrations.XXXXXX")
@@ -9,6 +9,36 @@ recipe() { doc_sql docs/migrations.md "$1"; }
 
 sql -f examples/demo/sample.sql
 recipe 'Fill a column' | sql
+
+recipe 'Keep several tables in step' | sql
+expect "$(sql -c "SELECT ST_Equals(ST_Union(geom_map), (SELECT geom_map FROM states))
+    AND bool_or(ST_Equals(ST_Boundary(geom_map), (SELECT geom_map FROM rivers)))
+    AND sum(ST_NPoints(geom_map)) < sum(ST_NPoints(geom)) FROM counties")" t 'tables in step'
+
+expect "$(sql -c BEGIN -c "$(recipe 'Update in place')" -c "SELECT bool_and(ST_IsValid(geom))
+    AND sum(ST_NPoints(geom)) <= sum(ST_NPoints(geom_simple)) FROM counties" -c ROLLBACK)" t 'an update in place'
+
+# The call that Alembic and Django send, inside their transaction.
+expect "$(sql -c 'BEGIN; UPDATE counties SET geom_simple = NULL' \
+    -c "$(sed -n 's/^SQL = "\(.*\)"$/\1/p' docs/migrations.md)" \
+    -c 'SELECT count(*) = count(geom_simple) FROM counties' -c ROLLBACK)" t 'the call of a migration'
+
+# A strip of 20,000 cells, too many for one audit under this limit, and one of them spoilt.
+large_audit() {
+    sql -c BEGIN -c 'TRUNCATE counties' -c "
+        INSERT INTO counties (id, geom, geom_simple)
+        SELECT n, geom, geom FROM generate_series(1, 20000) n,
+            ST_MakeEnvelope(n / 256.0, 0, (n + 1) / 256.0, 1 / 256.0, 4326) geom" \
+        -c "SET topo_simplify.max_memory = '6MB'" "$@" -c ROLLBACK 2>&1 || true
+}
+in_batches=$(doc_sql docs/scale.md 'Audit a large table' 2)
+expect "$(large_audit -c 'SELECT ST_SimplifyAudit(geom, geom_simple, 0.01) FROM counties' | grep -c max_memory)" 1 \
+    'one audit does not fit'
+expect "$(large_audit -c "$in_batches")" 't|[]' 'an audit in batches does'
+expect "$(large_audit -c 'UPDATE counties SET geom_simple = ST_RemovePoint(ST_Boundary(geom), 1) WHERE id = 1000' \
+    -c 'UPDATE counties SET geom_simple = ST_MakePolygon(geom_simple) WHERE id = 1000' \
+    -c "$in_batches" | grep -c '^f|.*contact_changed')" 1 'and finds a gap'
+
 sql -c 'INSERT INTO towns (id, geom) SELECT -n, ST_Point(n / 1000.0, 0, 4326) FROM generate_series(1, 20000) n'
 without_files() { sql -c 'SET temp_file_limit = 0' "$@" 2>&1 || true; }
 expect "$(recipe 'Prove the result' | grep -c 'ST_SimplifyAudit\|ORDER BY')" 2 'the audit has sorted rows'
@@ -73,7 +103,7 @@ races() {
         (1, 'SRID=4326;POINT(35 2)'), (2, 'SRID=4326;POINT(15 1.5)')" "$(move 2)"
 }
 
-recipe 'Refresh after an edit' | sql
+sql -f examples/refresh/triggers.sql
 expect "$(races | xargs)" 'right right right right right' 'two writers'
 for level in 'REPEATABLE READ' SERIALIZABLE; do
     expect "$(sql -c "BEGIN ISOLATION LEVEL $level; $add_town" 2>&1 | grep -c 'under READ COMMITTED')" 1 "$level"

@@ -41,7 +41,15 @@ expect "$(grep -c NOTICE "$work/messages")" $(((rows + 3) / 4)) 'a notice for ea
 expect "$(tail -n 1 "$work/messages")" \
     "NOTICE:  public.counties: $rows of $rows rows, $before vertices to $after" 'the last notice'
 sql -c "$(sed -n 's/^WARNING: .* no spatial index.*run: //p' "$work/messages")"
-expect "$(sql -c "$call" 2>&1)" 'NOTICE:  public.counties: 0 of 0 rows, 0 vertices to 0' 'a second call, indexed'
+expect "$(sql -c "$call" 2>&1 | grep -v ^HINT)" \
+    'NOTICE:  public.counties: column simple is already filled, so nothing was changed' 'a second call, indexed'
+
+# Errors speak of the call that was made.
+sql -c "CREATE TABLE curves AS SELECT 'CIRCULARSTRING(0 0,1 1,2 0)'::geometry AS geom"
+for arguments in "1" "1, options => '{\"min_area\": 1}'" "1, method => 'magic'"; do
+    sql -c "CALL ST_SimplifyTable('curves', 'geom', 'simple', $arguments)" 2>"$work/messages" || true
+    expect "$(grep -c '^ERROR' "$work/messages") $(grep -c 'SELECT\|local mode' "$work/messages")" '1 0' "$arguments"
+done
 
 for stop in pg_cancel_backend pg_terminate_backend; do
     start_over

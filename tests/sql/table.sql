@@ -85,6 +85,38 @@ CALL ST_SimplifyTable('nothing', 'geom', 'simple', 'Infinity');
 SELECT test.equal(format_type(atttypid, atttypmod), 'geometry(PolygonZ,3857)', 'an empty table gets its column')
 FROM pg_attribute WHERE attrelid = 'nothing'::regclass AND attname = 'simple';
 
+-- Several tables get the bytes of one call over their union, and other bytes than each alone.
+CREATE TABLE states AS SELECT id % 2 AS id, ST_Union(geom) AS geom FROM counties GROUP BY 1;
+CREATE TABLE "Roads" AS SELECT id, ST_Segmentize(ST_BoundingDiagonal(geom, true), 0.1) AS way FROM counties WHERE id < 9;
+CALL ST_SimplifyTable('counties', 'geom', 'joint', 0.05, 'towns', batch_size => 5,
+                      options => '{"Other_Tables": {"states": "geom", "\"Roads\"": "way", "counties": "geom"}}');
+CREATE VIEW everything AS
+SELECT geom, joint FROM counties UNION ALL SELECT geom, joint FROM states UNION ALL SELECT way, joint FROM "Roads";
+SELECT check_result('everything', 'joint', 0.05, (SELECT ST_Collect(geom) FROM towns));
+SELECT test.ok(bool_or(NOT joint = singly), 'the other tables matter') FROM counties;
+
+-- By default, the small rows around a huge one go in few batches. Empty rows have no SRID that counts.
+CREATE TABLE isles AS
+SELECT ST_Buffer(ST_Point(n % 70, n / 70), 0.6, 2) AS geom FROM generate_series(1, 3500) n
+UNION ALL SELECT ST_Buffer(ST_Point(30, 30), 20, 20000) UNION ALL SELECT 'POLYGON EMPTY';
+CREATE INDEX ON isles USING gist (geom);
+CREATE TABLE buoys AS SELECT ST_Point(n % 70 + 0.4, n / 70 + 0.3) AS geom FROM generate_series(1, 3500, 3) n
+UNION ALL SELECT 'SRID=4326;POINT EMPTY';
+CREATE INDEX ON buoys USING gist (geom);
+CREATE SEQUENCE batches;
+CREATE FUNCTION count_batch() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM nextval('batches'); RETURN NULL; END $$;
+CREATE TRIGGER count_batch AFTER UPDATE ON isles EXECUTE FUNCTION count_batch();
+CALL ST_SimplifyTable('isles', 'geom', 'simple', 0.3, 'buoys');
+SELECT check_result('isles', 'simple', 0.3, (SELECT ST_Collect(geom) FROM buoys WHERE NOT ST_IsEmpty(geom)));
+SELECT test.at_most(currval('batches'), 2, 'batches for 3,502 rows');
+
+-- Citus lists its tables in this catalog.
+BEGIN;
+SET LOCAL allow_system_table_mods = on;
+CREATE TABLE pg_catalog.pg_dist_partition AS SELECT 'counties'::regclass AS logicalrelid, 'h'::"char" AS partmethod;
+SELECT test.fails($$CALL ST_SimplifyTable('counties', 'geom', 'x', 1)$$, '0A000', '%Citus%docs/scale.md%');
+ROLLBACK;
+
 -- Names stay names.
 CREATE SCHEMA "My ""Maps"" %s";
 CREATE TABLE "My ""Maps"" %s"."a'; DROP TABLE towns; --" AS
@@ -106,7 +138,12 @@ SELECT test.fails('CALL ST_SimplifyTable(' || arguments || ')', code, pattern) F
     ($$'counties', 'geom', 'x', 1, 'counties'$$, '22023', '%its own context%'),
     ($$'counties', 'geom', 'x', 1, 'mixed'$$, '22023', 'mixed SRIDs: 0 and 4326%ST_Transform%'),
     ($$'nothing', 'geom', 'x', 1, method => 'magic'$$, '22023', '%magic%'),
-    ($$'nothing', 'geom', 'x', 1, options => '{"min_area": 1}'$$, '22023', '%min_area%'),
+    ($$'nothing', 'geom', 'x', 1, options => '{"min_area": 1}'$$, '22023', '%min_area% in ST_SimplifyTable; %'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": "towns"}'$$, '22023', '%must name tables%'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": [null]}'$$, '22023', '%must name tables%'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": ["nowhere"]}'$$, '42P01', '%nowhere%'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": ["mixed"]}'$$, '22023', 'mixed SRIDs%'),
+    ($$'counties', 'geom', 'x', 1, 'towns', options => '{"other_tables": ["towns"]}'$$, '22023', '%own context%'),
     ($$'counties', 'Geom', 'x', 1$$, '42703', '%no column "Geom"'),
     ($$'counties', 'geom', 'x', 1, 'large_towns'$$, '42703', '%large_towns has no column geom'),
     ($$'counties', 'name', 'x', 1$$, '42804', '%has type text, not geometry'),
