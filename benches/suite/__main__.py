@@ -4,11 +4,12 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import compare, landmasses, report, targets
+from . import cleaning, compare, landmasses, report, targets
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
     **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
+    "cleaning": cleaning.run,
     "targets": targets.run,
     "landmasses": landmasses.run,
 }

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple, dataclass
+from functools import partial
 
 import shapely
 
@@ -30,12 +31,13 @@ class Trial:
 
 
 def ours(layer: str, limit: float) -> dict[str, Simplifier]:
-    def method(name: str, context: str = "NULL") -> Simplifier:
-        return lambda t: database.outcome(layer, database.window(t, name, context), limit)
+    def method(name: str, context: str = "NULL", options: str = "{}") -> Simplifier:
+        return lambda t: database.outcome(layer, database.window(t, name, context, options), limit)
 
     found = {f"`{name}`": method(name) for name in METHODS}
     if has_areas(layer):
         found["`dp`, cities as context"] = method("dp", database.CITIES)
+        found["`dp`, `snap`"] = method("dp", options='{"snap": true}')
     return found
 
 
@@ -47,11 +49,16 @@ def others(layer: str, limit: float) -> dict[str, Simplifier]:
     found: dict[str, Simplifier] = {
         "`ST_Simplify`": postgis("ST_Simplify(geom, {}, true)"),
         "`ST_SimplifyPreserveTopology`": postgis("ST_SimplifyPreserveTopology(geom, {})"),
-        f"{geos} `simplify`": lambda t: peers.geos("simplify", layer, t, limit),
-        "mapshaper `dp keep-shapes`": lambda t: peers.mapshaper(layer, t, limit),
+        f"{geos} `simplify`": lambda t: peers.in_memory(
+            partial(shapely.simplify, tolerance=t), layer, limit
+        ),
+        "mapshaper `dp keep-shapes`": lambda t: peers.mapshaper(
+            layer, ("-simplify", "dp", "planar", "keep-shapes", f"interval={t}"), limit
+        ),
     }
     if has_areas(layer):
         found[f"{geos} `coverage_simplify`"] = lambda t: peers.coverage(layer, t, limit)
+        found["coarsen"] = lambda t: peers.coarsened(layer, t, limit)
     return found
 
 

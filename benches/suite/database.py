@@ -43,6 +43,18 @@ SHAPES = {
     "staircase": ("n / 2", "(n + 1) / 2"),
 }
 
+# Each vertex of each row moves by up to 1e-7, in a way that only the two decide.
+JITTERED = """
+    WITH rings AS (
+        SELECT id, path[cardinality(path) - 2] AS part, path[cardinality(path) - 1] AS ring,
+            ST_MakeLine(ST_Translate(point.geom, hashtext(key) * 1e-7 / 2 ^ 31,
+                hashtext(key || 'y') * 1e-7 / 2 ^ 31) ORDER BY path) AS line
+        FROM {}, ST_DumpPoints(geom) point, concat(id, point.geom) key GROUP BY 1, 2, 3),
+    parts AS (
+        SELECT id, part, array_agg(line ORDER BY ring) AS lines FROM rings GROUP BY 1, 2)
+    SELECT id, ST_Collect(ST_MakePolygon(lines[1], lines[2:]) ORDER BY part) AS geom
+    FROM parts GROUP BY id ORDER BY id"""
+
 # Each made table with the layer that it needs, and its query.
 DERIVED: dict[str, tuple[str | None, str]] = {
     "all_cities": ("cities", "SELECT ST_Collect(geom) AS geom FROM cities"),
@@ -51,6 +63,12 @@ DERIVED: dict[str, tuple[str | None, str]] = {
         "counties",
         "SELECT id, ST_Translate(geom, 0, 64 * n) AS geom "
         "FROM generate_series(0, 9) AS n, counties ORDER BY n, id",
+    ),
+    "jittered_counties": ("counties", JITTERED.format("counties")),
+    "clean_counties": (
+        "counties",
+        "SELECT id, ST_CleanSubdivisionWin(geom, 0.001, options => '{\"coverage\": true}') "
+        "OVER () AS geom FROM counties",
     ),
     "ranked_counties": (
         "counties",
@@ -126,5 +144,9 @@ def outcome(source: str, call: str, limit: float) -> Outcome:
     return Outcome(cost(source, call, limit), lambda: fetch(source, call))
 
 
-def window(tolerance: float, method: str = "dp", context: str = "NULL") -> str:
-    return f"ST_SimplifySubdivisionWin(geom, {tolerance}, {context}, '{method}') OVER ()"
+def window(
+    tolerance: float | str, method: str = "dp", context: str = "NULL", options: str = "{}"
+) -> str:
+    return (
+        f"ST_SimplifySubdivisionWin(geom, {tolerance}, {context}, '{method}', '{options}') OVER ()"
+    )

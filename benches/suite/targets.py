@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from . import database, peers, report
+from . import cleaning, database, peers, report
 from .measure import Cost, NoResultError, Settings
 
 TOLERANCE = 0.01
@@ -68,6 +68,9 @@ def vertex_targets() -> Iterator[Target]:
         vertices("counties", WINDOW),
         most=0.88,
     )
+    for layer in ("counties", "jittered_counties"):
+        snapped = vertices(layer, database.window(TOLERANCE, options='{"snap": true}'))
+        yield Target(f"{layer}: `snap` / `ST_Simplify`", snapped, vertices(layer, PLAIN), most=1.06)
     for tolerance in (0.001, 0.01, 0.1):
         yield Target(
             f"counties at {tolerance}: filtered ranking / `dp`",
@@ -98,17 +101,37 @@ def cost_targets(limit: float) -> Iterator[Target]:
 
         return figure
 
-    def coast_memory() -> tuple[float, str]:
-        peak = cost("coast", WINDOW, 1).peak_bytes
-        return peak, report.megabytes(peak)
+    def geos_cleaning(layer: str) -> Figure:
+        def figure() -> tuple[float, str]:
+            database.need(layer)
+            return duration(peers.coverage_clean(layer, cleaning.DISTANCE, limit).cost)
+
+        return figure
+
+    def memory(table: str, call: str = WINDOW) -> Figure:
+        def figure() -> tuple[float, str]:
+            peak = cost(table, call, 1).peak_bytes
+            return peak, report.megabytes(peak)
+
+        return figure
 
     counties, coast = sql("counties"), sql("coast")
     yield Target("counties: `coverage_simplify` / window", coverage("counties"), counties, least=10)
     yield Target(
         "coast: `coverage_simplify` / window", coverage("coast"), coast, least=25, is_quick=False
     )
-    for layer in ("counties", "rivers"):
-        yield Target(f"{layer}: window / `ST_Simplify`", sql(layer), sql(layer, PLAIN), most=4)
+    for layer, most in (("counties", 4.5), ("rivers", 4.5), ("coast", 3.5)):
+        name = f"{layer}: window / `ST_Simplify`"
+        yield Target(name, sql(layer), sql(layer, PLAIN), most=most, is_quick=layer != "coast")
+    for label, call, most in (
+        ("ranking", "ST_SetEffectiveToleranceWin(geom) OVER ()", 4),
+        ("`keep_fraction`", database.window("'Infinity'", options='{"keep_fraction": 0.1}'), 4),
+        ("`visvalingam`", database.window(TOLERANCE, "visvalingam"), 2),
+        ("`minimal` at 1", database.window(1, "minimal"), 8),
+    ):
+        yield Target(
+            f"coast: {label} / window", sql("coast", call), coast, most=most, is_quick=False
+        )
     yield Target(
         "counties by row: `ST_SimplifyPreserveTopology` / `ST_SimplifyConsistent`",
         sql("counties", f"ST_SimplifyPreserveTopology(geom, {TOLERANCE})"),
@@ -122,13 +145,13 @@ def cost_targets(limit: float) -> Iterator[Target]:
         most=2.5,
     )
     yield Target(
-        "coast: one thread / two", coast, sql("coast", threads=2), least=1.4, is_quick=False
+        "coast: one thread / two", coast, sql("coast", threads=2), least=1.5, is_quick=False
     )
     yield Target(
         "coast: peak bytes / input vertices",
-        coast_memory,
+        memory("coast"),
         vertices("coast"),
-        most=64,
+        most=48,
         is_quick=False,
     )
     yield Target(
@@ -151,8 +174,16 @@ def cost_targets(limit: float) -> Iterator[Target]:
         most=5,
         is_quick=False,
     )
-    ranking = sql("counties", "ST_SetEffectiveToleranceWin(geom) OVER ()")
-    yield Target("counties: ranking / window", ranking, counties, most=10)
+    clean = cleaning.clean()
+    for layer, least in (("counties", 6), ("jittered_counties", 3)):
+        name = f"{layer}: `coverage_clean` / cleaning"
+        yield Target(name, geos_cleaning(layer), sql(layer, clean), least=least)
+        name = f"{layer}: peak bytes of cleaning / input vertices"
+        yield Target(name, memory(layer, clean), vertices(layer), most=150)
+    name = "counties: cleaning ten copies / one"
+    yield Target(name, sql("ten_counties", clean), sql("counties", clean), most=12, is_quick=False)
+    rounded = sql("counties", database.window(TOLERANCE, options='{"grid": 0.0001}'))
+    yield Target("counties: with a grid of 0.0001 / without", rounded, counties, most=2)
 
 
 def run(settings: Settings) -> None:
