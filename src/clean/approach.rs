@@ -16,9 +16,10 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::reach::{Probe, Reach};
+use super::reach::{Foot, Probe, Reach};
 use crate::geometry::predicates::turn;
 use crate::geometry::{Bounds, Coord};
+use crate::index::Bits;
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edge, EdgeIndex, Graph, Owners, Rank, Run, Vertex};
@@ -32,6 +33,8 @@ const FIRST_LOOK: f64 = 1.0 / 32.0;
 const MOST_NEIGHBOURS: usize = 512;
 /// unless it takes no more than this many looks at a run in all.
 const FREE_LOOKS: usize = 1 << 22;
+/// Where no other feature is near, a run costs only a glance.
+const GLANCES_PER_LOOK: usize = 16;
 
 /// A vertex and the nearest edge across a sliver.
 #[derive(Debug, Clone, Copy)]
@@ -42,37 +45,47 @@ pub(super) struct Approach {
     pub width: f32,
 }
 
-/// All approaches, in the order of their vertices.
-pub(super) fn find(graph: &Graph, reach: Reach, host: &dyn Host) -> Result<Vec<Approach>> {
+/// All approaches, in the order of their vertices. If only some vertices are `unsettled`,
+/// any approach is near one of them.
+pub(super) fn find(
+    graph: &Graph,
+    reach: Reach,
+    unsettled: Option<&Bits>,
+    host: &dyn Host,
+) -> Result<Vec<Approach>> {
     let index = EdgeIndex::new(graph, |_| true, host)?;
-    let boxes = memory::collect(index.runs.iter().map(|run| run.bounds(graph)))?;
     let (looks, budget) = (AtomicUsize::new(0), MOST_NEIGHBOURS * index.runs.len() + FREE_LOOKS);
+    let spend = |count: usize| match looks.fetch_add(count, Relaxed) + count > budget {
+        true => Err(Error::DistanceTooLarge(reach.distance)),
+        false => Ok(()),
+    };
+    let suspects = suspects(graph, &index, reach, unsettled, host)?;
     let batches = in_batches(host, index.runs.len(), BATCH, |batch, host| {
         let (near, sights, kin) = Default::default();
         let (mut search, mut found) = (Search { graph, reach, near, sights, kin }, Vec::new());
-        for at in batch {
+        let mut items = Vec::new();
+        for at in suspects.within(batch.start, batch.end) {
             host.poll()?;
-            let (run, area) = (index.runs[at], reach.around(boxes[at]));
-            let is_foreign =
-                |other: usize| search.is_foreign(graph.owners(run.first), index.runs[other]);
-            let stop_at_foreign = |other| {
-                if is_foreign(other) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            };
-            if index.tree.search(&area, stop_at_foreign).is_continue() {
+            let run = index.runs[at];
+            items.clear();
+            let all = index.tree.search(&reach.around(run.bounds(graph)), |item| {
+                items
+                    .try_push(index.runs[item])
+                    .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            });
+            all.break_value().map_or(Ok(()), Err)?;
+            if !items.iter().any(|&other| search.is_foreign(graph.owners(run.first), other)) {
+                spend(items.len() / GLANCES_PER_LOOK)?;
                 continue;
             }
-            let near = index.tree.find(&area)?;
-            if looks.fetch_add(near.len(), Relaxed) + near.len() > budget {
-                return Err(Error::DistanceTooLarge(reach.distance));
-            }
+            spend(items.len())?;
             search.near.clear();
-            search
-                .near
-                .try_extend(near.iter().map(|&at| (index.runs[at as usize], boxes[at as usize])))?;
+            search.near.try_extend(items.iter().map(|run| (*run, run.bounds(graph))))?;
             let ends = run.edges().map(|edge| graph.ends(edge)[1]);
             // A run that goes on from the one before leaves their common vertex to it.
             let start = graph.ends(run.first)[0];
             let is_seen = at > 0
+                && suspects.has(at - 1)
                 && index.runs[at - 1].edges().last().map(|edge| graph.ends(edge)[1]) == Some(start);
             for vertex in ends.chain((!is_seen).then_some(start)) {
                 found.try_extend(search.approach(vertex)?)?;
@@ -89,6 +102,35 @@ pub(super) fn find(graph: &Graph, reach: Reach, host: &dyn Host) -> Result<Vec<A
     }
     all.dedup_by_key(|approach| approach.vertex);
     Ok(all)
+}
+
+/// The runs that may have an approach: those near a run with an unsettled vertex, or all.
+fn suspects(
+    graph: &Graph,
+    index: &EdgeIndex,
+    reach: Reach,
+    unsettled: Option<&Bits>,
+    host: &dyn Host,
+) -> Result<Bits> {
+    let count = index.runs.len();
+    let Some(unsettled) = unsettled else { return Bits::full(count) };
+    let has_one = |run: &&Run| {
+        run.edges().flat_map(|edge| graph.ends(edge)).any(|end| unsettled.has(end.index()))
+    };
+    let changed = memory::collect(index.runs.iter().filter(has_one))?;
+    if changed.len() > count / 4 {
+        return Bits::full(count);
+    }
+    let mut suspects = Bits::new(count)?;
+    for run in changed {
+        host.poll()?;
+        // The old outline was within the distance too, and may have hidden another.
+        _ = index.tree.search(&reach.times(2.0).around(run.bounds(graph)), |near| {
+            suspects.add(near);
+            ControlFlow::<()>::Continue(())
+        });
+    }
+    Ok(suspects)
 }
 
 /// The nearest point of a run.
@@ -138,9 +180,11 @@ impl Search<'_> {
             self.sights.clear();
             for (run, bounds) in &self.near {
                 // The vertex's own border would add no kin, but it may hide an edge.
-                if bounds.meets(&area) && probe.distance_to_box(bounds) <= radius {
-                    let sight = sight(self.graph, &probe, *run);
-                    self.sights.try_extend((sight.distance <= radius).then_some(sight))?;
+                if bounds.meets(&area)
+                    && let Some(sight) = sight(self.graph, &probe, *run, &area)
+                    && sight.distance <= radius
+                {
+                    self.sights.try_push(sight)?;
                 }
             }
             self.sights.sort_unstable_by(|a, b| {
@@ -184,18 +228,23 @@ impl Search<'_> {
     }
 }
 
+/// The nearest point of those edges of a run that meet `area`.
 #[inline]
-fn sight(graph: &Graph, probe: &Probe, run: Run) -> Sight {
-    let (mut edge, mut foot) = (run.first, probe.foot(graph.segment(run.first)));
-    for other in run.edges().skip(1) {
-        let theirs = probe.foot(graph.segment(other));
-        if theirs.distance < foot.distance {
-            (edge, foot) = (other, theirs);
+fn sight(graph: &Graph, probe: &Probe, run: Run, area: &Bounds) -> Option<Sight> {
+    let mut nearest: Option<(Edge, Foot)> = None;
+    for edge in run.edges() {
+        let segment @ [a, b] = graph.segment(edge);
+        if Bounds::at(a).with(b).meets(area) {
+            let foot = probe.foot(segment);
+            if nearest.is_none_or(|(_, known)| foot.distance < known.distance) {
+                nearest = Some((edge, foot));
+            }
         }
     }
+    let (edge, foot) = nearest?;
     let end = graph.ends(edge).into_iter().find(|&end| graph.point(end) == foot.point);
     let owners = end.map_or(graph.owners(edge), |end| graph.owners_at(end));
-    Sight { distance: foot.distance, run, edge, point: foot.point, owners }
+    Some(Sight { distance: foot.distance, run, edge, point: foot.point, owners })
 }
 
 /// Does the second segment cut the first between its ends?

@@ -14,12 +14,14 @@
 //! place as if they were context, and the work starts again.
 
 mod approach;
+mod drift;
 mod overlaps;
 mod reach;
 mod slivers;
 mod specks;
 mod tidy;
 mod weld;
+mod width;
 
 use crate::Result;
 use crate::geometry::{Bounds, Units};
@@ -30,7 +32,9 @@ use crate::runtime::memory;
 use crate::snap::{Collapsed, Faces, Feature, Features, Graph, Labels, node, rebuild};
 use reach::Reach;
 
-/// After this many attempts, holding the features that vanish gives way to holding them all.
+/// Holding a feature may make the next one vanish. From this attempt on, the smaller are held too,
+const SWEEPING_ATTEMPT: usize = 3;
+/// and after this one all are.
 const ATTEMPTS: usize = 6;
 
 /// What to mend.
@@ -66,9 +70,11 @@ pub fn clean(
 
         let vanished = vanished(&graph, &labels)?;
         if vanished.iter().any(|&at| !held.has(at)) {
-            vanished.into_iter().for_each(|at| held.add(at));
-            if attempt == ATTEMPTS {
-                held.add_all(0..features.list().len());
+            vanished.iter().for_each(|&at| held.add(at));
+            match attempt {
+                ..SWEEPING_ATTEMPT => {}
+                ATTEMPTS => held.add_all(0..features.list().len()),
+                _ => hold_smaller(features.list(), &vanished, &mut held),
             }
             drop((faces, labels));
             drop(graph);
@@ -82,7 +88,7 @@ pub fn clean(
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
         }
-        return rebuild(&faces, &labels, Collapsed::Stays, host);
+        return rebuild(&faces, &labels, Collapsed::StaysIfGiven, host);
     }
     unreachable!("once all features are held, none is left to hold")
 }
@@ -99,4 +105,18 @@ fn vanished(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
     };
     let features = graph.features.list().iter().enumerate();
     memory::collect(features.filter(|(_, feature)| has_vanished(feature)).map(|(at, _)| at))
+}
+
+/// Holds each feature that is no larger than one of its dimension that vanished.
+fn hold_smaller(features: &[Feature], vanished: &[usize], held: &mut Bits) {
+    let mut largest = [f64::NEG_INFINITY; 3];
+    for feature in vanished.iter().map(|&at| &features[at]) {
+        let largest = &mut largest[feature.member.dimension() as usize];
+        *largest = largest.max(feature.size);
+    }
+    for (at, feature) in features.iter().enumerate() {
+        if feature.size <= largest[feature.member.dimension() as usize] {
+            held.add(at);
+        }
+    }
 }

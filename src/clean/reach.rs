@@ -2,9 +2,6 @@
 
 use crate::geometry::{Bounds, Coord, Units, dot, scaled};
 
-/// Welding moves no outline farther than this many distances, all its passes together.
-pub(super) const MOST_DRIFT: f32 = 1.5;
-
 /// A distance, with the units that it is in.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reach {
@@ -51,12 +48,6 @@ impl Probe {
     pub fn distance(&self, other: Coord) -> f64 {
         let step = scaled(other - self.point, self.scale);
         dot(step, step).sqrt()
-    }
-
-    #[inline]
-    pub fn distance_to_box(&self, Bounds { min, max }: &Bounds) -> f64 {
-        let Coord { x, y } = self.point;
-        self.distance(Coord { x: x.max(min.x).min(max.x), y: y.max(min.y).min(max.y) })
     }
 
     #[inline]

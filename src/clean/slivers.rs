@@ -5,8 +5,10 @@
 //! the sliver already ran near all of it, or a long sliver would become a spike.
 
 use std::cmp::Reverse;
+use std::f64::consts::PI;
 
 use super::reach::Reach;
+use super::width::is_wide;
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
 use crate::index::{Bits, Block, Blocks};
@@ -37,7 +39,10 @@ pub(super) fn merge(
         host.poll()?;
         let perimeter: f64 = faces.boundary(face).map(|half| faces.length(half, reach.units)).sum();
         let area = faces.area(face, reach.units);
-        if 2.0 * area < THIN * reach.distance * perimeter {
+        let has_room = area >= PI * reach.distance.powi(2);
+        if 2.0 * area < THIN * reach.distance * perimeter
+            && !(has_room && is_wide(faces, face, reach, host)?)
+        {
             waiting.try_push((area.to_bits(), face))?;
             is_waiting.add(face.index());
         }

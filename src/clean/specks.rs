@@ -37,10 +37,13 @@ pub(super) fn merge(
         // Other neighbours may have the heir's label too, and now join it through this region.
         let label = labels[heir].clone();
         let mut merged = region;
-        for (neighbour, _) in
-            borders.into_iter().filter(|(neighbour, _)| labels[*neighbour] == label)
-        {
-            merged = regions.join(merged, neighbour)?;
+        for (neighbour, _) in borders {
+            if labels[neighbour] == label {
+                merged = regions.join(merged, neighbour)?;
+            } else if regions.is_small(neighbour) {
+                // An islet had no heir while this was a lake.
+                queue.insert(regions.turn_of(neighbour));
+            }
         }
         labels[merged] = label;
         queue.extend(regions.is_small(merged).then(|| regions.turn_of(merged)));

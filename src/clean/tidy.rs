@@ -1,6 +1,7 @@
 //! Takes out the vertices that only the course of welding made necessary.
 
-use super::reach::{MOST_DRIFT, Reach};
+use super::drift::Drift;
+use super::reach::Reach;
 use crate::Result;
 use crate::geometry::{Bounds, Chord, dot};
 use crate::index::Bits;
@@ -11,33 +12,35 @@ use crate::snap::{Edits, Graph, Rank};
 /// An edge is noise if it is at most this many times as long as outlines moved to reach its ends.
 const NOISE: f32 = 16.0;
 
-/// Where four corners nearly meet, they may pair up into two junctions. This makes them one.
+/// Where several corners nearly meet, welding may leave two vertices. This moves the second, if it
+/// was welded itself, onto the junction.
 pub(super) fn join_junctions(
     graph: &mut Graph,
     reach: Reach,
-    drift: &[f32],
+    drift: &Drift,
     host: &dyn Host,
 ) -> Result<()> {
     let (mut edits, mut joined) = (Edits::new(graph)?, Bits::new(graph.vertex_count())?);
     for edge in graph.edges() {
         let mut ends = graph.ends(edge);
-        let noise = NOISE * drift[ends[0].index()].max(drift[ends[1].index()]);
-        if noise == 0.0
-            || ends
-                .iter()
-                .any(|&end| graph.owners_at(end) == graph.owners(edge) || joined.has(end.index()))
-        {
+        let noise = NOISE * drift.at(ends[0]).max(drift.at(ends[1]));
+        if noise == 0.0 || ends.iter().any(|end| joined.has(end.index())) {
+            continue;
+        }
+        let rank = |end| graph.sets.first(graph.owners_at(end));
+        let is_junction = |end| graph.owners_at(end) != graph.owners(edge);
+        ends.sort_by_key(|&end| (!is_junction(end), rank(end), end));
+        let [site, vertex] = ends;
+        if !is_junction(site) || site == vertex || drift.at(vertex) == 0.0 {
             continue;
         }
         host.poll()?;
-        let rank = |end| graph.sets.first(graph.owners_at(end));
-        ends.sort_by_key(|&end| (rank(end), end));
-        let [site, vertex] = ends;
         let length =
             (reach.from(graph.point(site)).distance(graph.point(vertex)) / reach.distance) as f32;
-        let may_move =
-            !graph.features.is_fixed(rank(vertex)) && drift[vertex.index()] + length <= MOST_DRIFT;
-        if may_move && site != vertex && length <= noise.min(0.5) {
+        if length <= noise.min(0.5)
+            && !graph.features.is_fixed(rank(vertex))
+            && drift.after_shift(graph, vertex, graph.point(site)).is_some()
+        {
             ends.into_iter().for_each(|end| joined.add(end.index()));
             edits.shift(vertex, site)?;
         }

@@ -12,9 +12,20 @@
 //!
 //! Each vertex acts on its nearest approach only, and a pass is repeated until none is left. That
 //! closes hairlines before wider slivers, and what is shared by then is not touched again.
+//!
+//! Two rules make an approach wait for a later pass. Both are about `v`, which is near the edge `ab`:
+//!
+//! ```text
+//!    a-----------b  c          a-----------b
+//!           v                            v
+//!
+//!    b is far nearer to c:     v stays, and b may still come to it,
+//!    close that first          which would spare the edge a bend
+//! ```
 
 use super::approach::{self, Approach};
-use super::reach::{Foot, MOST_DRIFT, Reach};
+use super::drift::Drift;
+use super::reach::{Foot, Reach};
 use super::tidy;
 use crate::Result;
 use crate::geometry::predicates::is_on_segment;
@@ -26,46 +37,63 @@ use crate::snap::{Edits, Graph, Rank, Vertex};
 const PASSES: usize = 10;
 /// An approach waits for one beside it that is this many times narrower.
 const NARROWER: f32 = 4.0;
+/// For this many passes, an edge is not bent if its end may come by itself.
+const PATIENT_PASSES: usize = 2;
 
 /// Welds the outlines of a graph. It may leave them crossing.
 pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<()> {
     if reach.distance == 0.0 {
         return Ok(());
     }
-    let (mut drift, given) = (memory::filled(graph.vertex_count(), 0.0)?, graph.vertex_count());
-    for _ in 0..PASSES {
-        let approaches = approach::find(graph, reach, host)?;
+    let (mut drift, given) = (Drift::new(reach), graph.vertex_count());
+    // The vertices that the last pass moved something to, or that still had an approach.
+    let mut unsettled = None;
+    for number in 0..PASSES {
+        let approaches = approach::find(graph, reach, unsettled.as_ref(), host)?;
+        if approaches.is_empty() {
+            break;
+        }
+        drift.survey(graph)?;
         let mut places = memory::filled(graph.vertex_count(), u32::MAX)?;
         approaches.iter().zip(0..).for_each(|(approach, at)| places[approach.vertex.index()] = at);
         let edits = Edits::new(graph)?;
         let mut pass =
             Pass { graph, reach, drift: &mut drift, approaches: &approaches, places, edits };
-        for approach in &approaches {
+        let mut staying = Vec::new();
+        for (approach, at) in approaches.iter().zip(0_u32..) {
             host.poll()?;
-            pass.give_way(approach)?;
+            let foot = pass.foot(approach);
+            match pass.stays(approach, foot) {
+                true => {
+                    staying.try_extend((foot.0.point != pass.graph.point(foot.1)).then_some(at))?
+                }
+                false => pass.give_way(approach, foot)?,
+            }
         }
-        let is_patient = !pass.edits.is_empty();
-        for approach in &approaches {
+        let is_patient = number < PATIENT_PASSES && !pass.edits.is_empty();
+        for at in staying {
             host.poll()?;
-            pass.attract(approach, is_patient)?;
+            pass.attract(&approaches[at as usize], is_patient)?;
         }
         let edits = { pass }.edits;
         if edits.is_empty() {
             break;
         }
-        drop(approaches);
+        let touched = unsettled.insert(edits.touched(graph)?);
+        approaches.into_iter().for_each(|approach| touched.add(approach.vertex.index()));
         graph.edit(edits, host)?;
     }
-    tidy::join_junctions(graph, reach, &drift, host)?;
+    if unsettled.is_some() {
+        drift.survey(graph)?;
+        tidy::join_junctions(graph, reach, &drift, host)?;
+    }
     tidy::drop_idle_feet(graph, given, host)
 }
 
 struct Pass<'a, 'g> {
     graph: &'a mut Graph<'g>,
     reach: Reach,
-    /// For each vertex, how many distances it may be from the old outline of a feature that has
-    /// it. As distance is convex, no point of an edge is farther off than a blend of its ends'.
-    drift: &'a mut Vec<f32>,
+    drift: &'a mut Drift,
     approaches: &'a [Approach],
     /// The place of each vertex's approach.
     places: Vec<u32>,
@@ -107,66 +135,59 @@ impl Pass<'_, '_> {
     /// Is a much narrower sliver still to be closed at that edge? This one may be none after that:
     /// a coast runs near the next polygon's corner only until the two polygons share it.
     fn is_early(&self, approach: &Approach) -> bool {
-        let theirs =
-            self.graph.ends(approach.edge).into_iter().filter_map(|end| self.approach_of(end));
-        let mut narrower = theirs.filter(|other| other.width * NARROWER < approach.width);
-        narrower.any(|other| self.foot(other).1 != approach.vertex)
-    }
-
-    /// Notes that a site takes in an outline that has drifted this far, unless that is too far.
-    fn admit(&mut self, site: Vertex, drift: f32) -> bool {
-        if drift <= MOST_DRIFT {
-            self.drift[site.index()] = self.drift[site.index()].max(drift);
-        }
-        drift <= MOST_DRIFT
-    }
-
-    fn drift_along(&self, approach: &Approach, foot: Foot) -> f32 {
-        let [from, to] = self.graph.ends(approach.edge).map(|end| self.drift[end.index()]);
-        from + (to - from) * foot.share as f32
+        let theirs = self.graph.ends(approach.edge).map(|end| self.approach_of(end));
+        let mut theirs = theirs.into_iter().flatten();
+        // Two vertices that approach each other are a pair, whatever lies beside them.
+        theirs.clone().any(|other| other.width * NARROWER < approach.width)
+            && !theirs.any(|other| self.foot(other).1 == approach.vertex)
     }
 
     /// Moves a vertex that has no precedence onto the outline that it approaches.
-    fn give_way(&mut self, approach: &Approach) -> Result<()> {
-        let (Approach { vertex, edge, width }, (foot, end)) = (*approach, self.foot(approach));
-        if self.stays(approach, (foot, end)) || self.is_early(approach) {
+    fn give_way(&mut self, approach: &Approach, (foot, end): (Foot, Vertex)) -> Result<()> {
+        if self.is_early(approach) {
             return Ok(());
         }
-        let ([a, b], drift) = (self.graph.segment(edge), self.drift[vertex.index()]);
+        let Approach { vertex, edge, .. } = *approach;
+        let ([a, b], theirs) =
+            (self.graph.segment(edge), self.drift.along(self.graph, edge, foot.share));
         if is_on_segment(self.graph.point(vertex), a, b) {
-            self.admit(vertex, self.drift_along(approach, foot));
+            self.drift.raise(vertex, theirs);
             return self.edits.bend(self.graph, edge, vertex);
         }
         // Vertices take their turns by precedence, so that end knows by now where it goes.
-        let (target, gap) = (self.edits.target(end), self.gap(vertex, self.edits.target(end)));
-        if gap <= 1.0 && self.admit(target, drift + gap) {
+        let target = self.edits.target(end);
+        if self.gap(vertex, target) <= 1.0
+            && let Some(drift) =
+                self.drift.after_shift(self.graph, vertex, self.graph.point(target))
+        {
+            self.drift.raise(target, drift);
             return self.edits.shift(vertex, target);
         }
-        if target == end && foot.point != self.graph.point(end) && drift + width <= MOST_DRIFT {
+        if target == end
+            && foot.point != self.graph.point(end)
+            && let Some(drift) = self.drift.after_shift(self.graph, vertex, foot.point)
+        {
             let site = self.graph.vertex_at(foot.point)?;
-            self.drift.try_extend((site.index() == self.drift.len()).then_some(0.0))?;
-            self.admit(site, (drift + width).max(self.drift_along(approach, foot)));
+            self.drift.make_room(self.graph)?;
+            self.drift.raise(site, drift.max(theirs));
             self.edits.shift(vertex, site)?;
             self.edits.bend(self.graph, edge, site)?;
         }
         Ok(())
     }
 
-    /// Leads an edge through a vertex that has precedence. While vertices still move, it is
-    /// patient with an edge whose end may yet come by itself.
+    /// Leads an edge through a vertex that has precedence.
     fn attract(&mut self, approach: &Approach, is_patient: bool) -> Result<()> {
-        let (foot, end) = self.foot(approach);
-        let may_come = || self.approach_of(end).is_some() && self.gap(approach.vertex, end) <= 1.0;
-        if !self.stays(approach, (foot, end))
-            || foot.point == self.graph.point(end)
-            || is_patient && may_come()
-            || self.is_early(approach)
-        {
+        let (Approach { vertex, edge, .. }, (foot, end)) = (*approach, self.foot(approach));
+        let may_come = || self.approach_of(end).is_some() && self.gap(vertex, end) <= 1.0;
+        if (is_patient && may_come()) || self.is_early(approach) {
             return Ok(());
         }
-        match self.admit(approach.vertex, self.drift_along(approach, foot) + approach.width) {
-            true => self.edits.bend(self.graph, approach.edge, approach.vertex),
-            false => Ok(()),
-        }
+        let pull = [foot.point, self.graph.point(vertex)];
+        let Some(drift) = self.drift.after_bend(self.graph, edge, foot.share, pull) else {
+            return Ok(());
+        };
+        self.drift.raise(vertex, drift);
+        self.edits.bend(self.graph, edge, vertex)
     }
 }

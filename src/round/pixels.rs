@@ -5,16 +5,18 @@ use std::ops::ControlFlow;
 use super::grid::Grid;
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, turn};
-use crate::geometry::{Bounds, Coord, cross};
+use crate::geometry::{Bounds, Chord, Coord, cross};
 use crate::index::{BoxTree, FANOUT};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
-use crate::snap::{Edge, EdgeIndex, Graph, Points, Run, Vertex, crossing};
+use crate::snap::{Edge, EdgeIndex, Edits, Graph, Points, Run, Vertex, crossing};
 
 /// A thread takes this many runs at once.
 const BATCH: usize = 1 << 10;
 /// A run whose box is wider and higher than this many cells is searched edge by edge.
 const LARGE: f64 = 64.0;
+/// A step this many times as long as those around it would leave a group's box mostly empty.
+const LEAP: f64 = 4.0;
 
 /// The centre of the pixel that has a point. A tie goes to the even number, as in PostGIS.
 #[inline]
@@ -32,6 +34,10 @@ pub fn is_idle([before, point, after]: [Coord; 3]) -> bool {
 
 /// Leads every edge through the hot pixels that it passes, and turns cells into coordinates.
 pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()> {
+    let mut index = long_edges(graph, host)?;
+    if restore_touches(graph, &index, host)? {
+        index = long_edges(graph, host)?;
+    }
     let mut hot = Points::default();
     hot.make_room(graph.vertex_count())?;
     let mut targets = memory::with_capacity(graph.vertex_count())?;
@@ -41,12 +47,6 @@ pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()
             host.poll()?;
         }
     }
-    // An edge within one pixel, or two that share a side, passes no other.
-    let is_long = |edge| {
-        let [a, b] = graph.segment(edge).map(centre);
-        (a.x - b.x).abs() + (a.y - b.y).abs() > 1.0
-    };
-    let index = EdgeIndex::new(graph, is_long, host)?;
     let is_crossing = |a, b| {
         let is_joined = graph.ends(a).iter().any(|end| graph.ends(b).contains(end));
         !is_joined && are_in_contact(graph.segment(a), graph.segment(b))
@@ -79,6 +79,48 @@ pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()
     graph.project(hot.map(|cells| grid.point(cells)), &targets, &bends, host)
 }
 
+/// An edge within one pixel, or two that share a side, passes no other. This indexes the rest.
+fn long_edges(graph: &Graph, host: &dyn Host) -> Result<EdgeIndex> {
+    let is_long = |edge| {
+        let [a, b] = graph.segment(edge).map(centre);
+        (a.x - b.x).abs() + (a.y - b.y).abs() > 1.0
+    };
+    EdgeIndex::new(graph, is_long, host)
+}
+
+/// Measuring in cells takes a vertex off an edge that it was on, by a rounding error. At the rim of
+/// its pixel, the edge may then miss that. This splits such edges, and says whether there were any.
+fn restore_touches(graph: &mut Graph, index: &EdgeIndex, host: &dyn Host) -> Result<bool> {
+    let (error, mut touches) = (4.0 * index.tree.extent().rounding_error(), Vec::new());
+    for vertex in graph.vertices() {
+        let point = graph.point(vertex);
+        let off = point - centre(point);
+        if index.runs.is_empty() || off.x.abs().max(off.y.abs()) < 0.5 - error {
+            continue;
+        }
+        host.poll()?;
+        for run in index.tree.find(&Bounds::at(point))? {
+            let is_missed = |&edge: &Edge| {
+                let segment @ [a, b] = graph.segment(edge);
+                let bounds = Bounds::of(&segment);
+                bounds.holds(point)
+                    && !graph.ends(edge).contains(&vertex)
+                    && Chord::new(a, b).distance(point) <= 4.0 * bounds.rounding_error()
+                    && !passes(segment, centre(point))
+            };
+            touches.try_extend(
+                index.runs[run as usize].edges().filter(is_missed).map(|edge| (edge, vertex)),
+            )?;
+        }
+    }
+    if touches.is_empty() {
+        return Ok(false);
+    }
+    let mut edits = Edits::new(graph)?;
+    touches.into_iter().try_for_each(|(edge, vertex)| edits.bend(graph, edge, vertex))?;
+    graph.edit(edits, host).map(|()| true)
+}
+
 /// The hot pixels, in groups of a few that came one after another and lie close together.
 struct Pixels<'a> {
     hot: &'a Points,
@@ -97,8 +139,8 @@ impl<'a> Pixels<'a> {
             let step = step.x.abs() + step.y.abs();
             let after = centres.get(at + 1).map_or(Coord::zero(), |&next| next - centre);
             if len == FANOUT
-                || step > 4.0 * f64::max(longest, after.x.abs() + after.y.abs())
-                || len == 1 && step > LARGE
+                || step > LEAP * f64::max(longest, after.x.abs() + after.y.abs())
+                || (len == 1 && step > LARGE)
             {
                 starts.try_push(at as u32)?;
                 (len, longest) = (1, 0.0);

@@ -67,7 +67,7 @@ impl Edits {
     }
 
     /// The set of the vertices at which a new edge may end.
-    pub(super) fn touched(&self, graph: &Graph) -> Result<Bits> {
+    pub fn touched(&self, graph: &Graph) -> Result<Bits> {
         let mut touched = Bits::new(graph.vertex_count())?;
         for &site in self.touched.iter().filter(|&&site| site != Vertex::NONE) {
             touched.add(site.index());

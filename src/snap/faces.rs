@@ -94,8 +94,11 @@ impl<'a> Faces<'a> {
                 if point.x <= least.x && compare(point, least).is_le() {
                     let [before, after] =
                         [half, next.reversed()].map(|h| graph.point(graph.origin(h)));
-                    is_island = is_island && point == least || turn(before, point, after) <= 0;
+                    is_island = (is_island && point == least) || turn(before, point, after) <= 0;
                     (least, start) = (point, next);
+                }
+                if half.index() % 4096 == 0 {
+                    host.poll()?;
                 }
                 half = next;
                 if half == first {

@@ -99,7 +99,11 @@ impl<'a> Features<'a> {
                     feature.size.abs().to_bits(),
                 )
             };
-            key(a).cmp(&key(b)).then_with(|| self.compare_points(a, b)).then(a.cmp(&b))
+            key(a)
+                .cmp(&key(b))
+                .then_with(|| self.compare_points(a, b))
+                .then_with(|| self.compare_forms(a, b))
+                .then(a.cmp(&b))
         })?;
         for (rank, &at) in (1..).zip(&ranking) {
             self.list[at as usize].rank = Rank(rank);
@@ -139,7 +143,7 @@ impl<'a> Features<'a> {
     }
 
     /// A path's vertices along its course, without the one that closes a ring.
-    pub(super) fn walk(&self, path: usize) -> impl Iterator<Item = usize> + use<> {
+    pub(super) fn walk(&self, path: usize) -> impl DoubleEndedIterator<Item = usize> + use<> {
         let (vertices, course) = (open(self.layer, &self.layer.paths()[path]), self.courses[path]);
         let (offset, len) = (course.offset as usize, vertices.len());
         (0..len).map(move |step| {
@@ -161,8 +165,15 @@ impl<'a> Features<'a> {
             };
             before = point;
         }
+        // The turn at the least vertex is exact, where the sum of a thin ring is not.
+        let mut others =
+            self.walk(path).map(|vertex| coords[vertex]).filter(|&point| point != origin);
+        let bend = others
+            .next()
+            .zip(others.next_back())
+            .map_or(0, |(after, before)| turn(before, origin, after));
         let course = &mut self.courses[path];
-        course.is_clockwise = (sum < 0.0) != course.is_reversed;
+        course.is_clockwise = if bend == 0 { sum < 0.0 } else { bend < 0 } != course.is_reversed;
         if kind == PathKind::Hole { -sum.abs() } else { sum.abs() }
     }
 
@@ -172,6 +183,22 @@ impl<'a> Features<'a> {
             vertices.map(|vertex| self.layer.coords()[vertex].x_y())
         };
         points(a).partial_cmp(points(b)).unwrap_or(Ordering::Equal)
+    }
+
+    /// Orders features of the same shape by how they are stored.
+    fn compare_forms(&self, a: u32, b: u32) -> Ordering {
+        let layer = self.layer;
+        let form = |at: u32| {
+            let Feature { row, member, paths, .. } = &self.list[at as usize];
+            let (row, members) = (layer.row(*row), layer.members_of(*row).len());
+            let vertices = layer.paths()[paths.clone()].iter().flat_map(Path::vertices);
+            let values = vertices.flat_map(|at| {
+                [layer.coords()[at].x, layer.coords()[at].y, layer.z(at), layer.m(at)]
+            });
+            ((row.has_z, row.has_m, member.parts(), members), values.map(f64::to_bits))
+        };
+        let (a, b) = (form(a), form(b));
+        a.0.cmp(&b.0).then_with(|| a.1.cmp(b.1))
     }
 }
 

@@ -64,6 +64,7 @@ impl EdgeIndex {
                     && run.first.0 + run.len == edge.0
                     && graph.ends(Edge(edge.0 - 1))[1] == graph.ends(edge)[0]
                     && graph.owners(run.first) == graph.owners(edge)
+                    && graph.is_ring_edge(run.first) == graph.is_ring_edge(edge)
             };
             match runs.last_mut().filter(goes_on) {
                 Some(run) => run.len += 1,

@@ -80,6 +80,12 @@ impl Labels {
         Ok(Self { labels, passes })
     }
 
+    /// Does a feature cover a face?
+    #[inline]
+    pub fn covers(&self, face: Face, rank: Rank) -> bool {
+        self[face].binary_search(&rank).is_ok()
+    }
+
     /// For each rank, the number of faces that it covers.
     pub fn census(&self, graph: &Graph) -> Result<Vec<u32>> {
         let mut counts = memory::filled(graph.features.rank_count(), 0)?;

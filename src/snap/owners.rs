@@ -34,7 +34,7 @@ impl OwnerSets {
     }
 
     /// The set that also has `rank`, which is at least as high as any that was added before.
-    #[inline]
+    #[inline(always)]
     pub(super) fn with(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
         let link = self.link(set);
         if link.last == rank {
@@ -43,7 +43,12 @@ impl OwnerSets {
         if self.link(link.extension).last == rank {
             return Ok(link.extension);
         }
-        let (fresh, first) = (Owners(self.0.len() as u32), link.first.min(rank));
+        self.extend(set, rank)
+    }
+
+    #[cold]
+    fn extend(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
+        let (fresh, first) = (Owners(self.0.len() as u32), self.first(set).min(rank));
         self.0.try_push(Link { last: rank, before: set, first, extension: Owners::NONE })?;
         self.0[set.0 as usize].extension = fresh;
         Ok(fresh)

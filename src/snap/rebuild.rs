@@ -22,8 +22,8 @@ use crate::runtime::memory::{self, Grow};
 /// What becomes of a line whose points are all one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Collapsed {
-    /// It stays, as a line of no length.
-    Stays,
+    /// It is left out, unless the input had it so.
+    StaysIfGiven,
     /// It is left out.
     Goes,
 }
@@ -112,7 +112,10 @@ impl Draft {
 
     fn add_walk(&mut self, graph: &Graph, walk: &Walk, lines: Collapsed) -> Result<()> {
         let is_collapsed = walk.kind == PathKind::Line && walk.stops.len() == 1;
-        if walk.stops.is_empty() || is_collapsed && lines == Collapsed::Goes {
+        let layer = graph.features.layer;
+        let goes =
+            || lines == Collapsed::Goes || layer.is_proper(&layer.paths()[walk.path as usize]);
+        if walk.stops.is_empty() || (is_collapsed && goes()) {
             return Ok(());
         }
         let (first, stops) =

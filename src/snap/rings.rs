@@ -78,7 +78,7 @@ impl<'a> Tracer<'a> {
                         continue;
                     }
                     match faces.right(half) {
-                        beyond if labels[beyond].contains(&rank) => self.take(beyond, rank)?,
+                        beyond if labels.covers(beyond, rank) => self.take(beyond, rank)?,
                         _ => self.follow(half, rank, polygon)?,
                     }
                 }
@@ -105,7 +105,7 @@ impl<'a> Tracer<'a> {
                 self.close(start.unwrap_or(0), polygon)?;
             }
             half = faces.next(half);
-            while self.labels[faces.right(half)].contains(&rank) {
+            while self.labels.covers(faces.right(half), rank) {
                 half = faces.next(half.reversed());
             }
             if half == first {

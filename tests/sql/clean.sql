@@ -114,3 +114,21 @@ SELECT test.fails(format('SELECT %s FROM pairs', call), '22023', pattern) FROM (
 -- Thousands of edges within the distance of each other.
 SELECT test.fails($$SELECT ST_CleanSubdivisionWin(box(x, y, x + 0.5, y + 0.5), 1e6) OVER ()
                     FROM generate_series(1, 70) x, generate_series(1, 70) y$$, '22023', '%too large for this layer%');
+
+-- A pond that a long crack runs into is no sliver, although its perimeter is that of one.
+SELECT test.ok(NOT ST_Intersects(ST_Collect(cleaned(ARRAY[
+    'POLYGON((0 0,10 0,10 1,7 1,7 7,10 7,10 37,10.01 37,10.01 7,14 7,14 1,11.5 1,11.5 0,20 0,20 40,0 40,0 0))',
+    'POLYGON((0 0,10 0,11.5 0,20 0,20 -50,0 -50,0 0))']::geometry[], 2)), 'POINT(10.5 4)'), 'a pond stays');
+SELECT check_rows(cleaned(layer, 1, '{"lonlat": true}'), layer, 'sectors that meet only at the pole')
+FROM (VALUES (ARRAY[box(0, -90, 10, -80), box(20, -90, 60, -80)])) v (layer);
+SELECT test.equal(areas(cleaned(ARRAY[ST_Difference(box(0, 0, 10, 10), box(2, 2, 4, 4)), box(2.5, 2.5, 3.5, 3.5)],
+    0, '{"merge_area": 5}')), '{100, 0}', 'an islet goes with its lake');
+SELECT test.same((cleaned(ARRAY[box(0, 0, 10, 10), 'MULTILINESTRING((10.1 10.1,10.2 10.3),(20 20,30 30))'], 1))[2],
+    'MULTILINESTRING((20 20,30 30))', 'a part that shrinks to a point goes');
+SELECT test.same((cleaned(ARRAY[geom], 0))[1], geom, 'a thin ring keeps its direction')
+FROM generate_series(1, 100) n, ST_MakePolygon(ST_MakeLine(ARRAY[ST_Point(0.1, 0.2),
+    ST_Point(0.1 + n * 0.1, 0.2 + n * 0.3), ST_Point(0.1 + n * 0.2, 0.2 + n * 0.6), ST_Point(0.1, 0.2)])) geom
+WHERE ST_IsValid(geom, 0);
+SELECT test.equal(areas(cleaned(layer, 0, '{"coverage": true}')), expected, 'rows that differ only in Z')
+FROM (VALUES (ARRAY[box(0, 0, 1, 1), ST_Force3D(box(0, 0, 1, 1))], '{1, 0}'::float8[]),
+    (ARRAY[ST_Force3D(box(0, 0, 1, 1)), box(0, 0, 1, 1)], '{0, 1}')) v (layer, expected);

@@ -49,3 +49,12 @@ FROM (VALUES ('0', '%positive and finite%'), ('-1', '%positive and finite%'), ('
     ('1e-12', '%too fine for double precision: coordinates up to 1000000 need%')) AS cases (cell, pattern);
 SELECT test.fails($$SELECT ST_SimplifyWithNeighbors('POINT(0 0)', 1, NULL, options => '{"grid": 1}')$$,
     '22023', '%round the result with ST_CleanSubdivisionWin%');
+
+-- A T-junction on the corner of a pixel opens no gap.
+SELECT test.equal(ST_NRings(ST_Union(result)), 1, 'a T-junction at a tie')
+FROM generate_series(11, 60) k, LATERAL (
+    SELECT ST_SimplifySubdivisionWin(geom, 0, options => '{"grid": 10}') OVER () AS result
+    FROM unnest(ARRAY[format('POLYGON((%s %s,%2$s %1$s,-50 -50,%1$s %2$s))', 15 - k, 15 + k),
+        format('POLYGON((%s %s,15 15,90 90,%1$s %2$s))', 15 - k, 15 + k),
+        format('POLYGON((%s %s,15 15,90 90,%1$s %2$s))', 15 + k, 15 - k)]::geometry[]) geom) results
+GROUP BY k;
