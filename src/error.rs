@@ -11,6 +11,8 @@ pub enum Error {
     InvalidArgument(String),
     #[error("\"{key}\" is not an option of {user}; allowed: {allowed}")]
     NotAnOption { key: String, user: String, allowed: String, hint: Option<&'static str> },
+    #[error("the options \"{}\" and \"{}\" cannot go together", keys[0], keys[1])]
+    Conflict { keys: [&'static str; 2], hint: &'static str },
     #[error("mixed SRIDs: {0} and {1}")]
     MixedSrids(i32, i32),
     #[error("{place} has a coordinate that is not finite: {value}")]
@@ -30,6 +32,10 @@ pub enum Error {
     DistanceTooLarge(f64),
     #[error("the outlines near ({x}, {y}) cross too closely for double precision to tell apart")]
     Tangled { x: f64, y: f64 },
+    #[error("{0} has no finite M, which the option \"time\" needs")]
+    NoTime(Place),
+    #[error("time runs backwards at {place}: M falls from {before} to {time}")]
+    TimeRunsBackwards { place: Place, before: f64, time: f64 },
     #[error("row {0} already has M values")]
     AlreadyMeasured(usize),
     #[error("{0} is not supported")]
@@ -63,6 +69,13 @@ impl Error {
     pub fn hint(&self) -> Option<&'static str> {
         Some(match self {
             Self::NotAnOption { hint, .. } => return *hint,
+            Self::Conflict { hint, .. } => hint,
+            Self::NoTime(_) => {
+                "Give each point its time, as in ST_MakePointM(x, y, extract(epoch FROM t))."
+            }
+            Self::TimeRunsBackwards { .. } => {
+                "Build the track in the order of time, as in ST_MakeLine(point ORDER BY t)."
+            }
             Self::MixedSrids(..) => "Bring all geometries to one SRID with ST_Transform.",
             Self::NotLonLat { .. } => {
                 "Leave out lonlat for projected data, or use ST_Transform(geom, 4326)."

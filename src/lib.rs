@@ -6,7 +6,7 @@
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
 //! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`] | the jobs |
-//! | [`clean`], [`simplify`], [`round`] | the stages |
+//! | [`clean`], [`simplify`], [`smooth`], [`round`] | the stages |
 //! | [`snap`], [`topology`], [`options`] | the snapping engine; chains; a call's options |
 //! | [`layer`], [`measure`] | rows of geometries; stretches and their errors |
 //! | [`index`] | bit sets and trees |
@@ -30,6 +30,7 @@ pub mod round;
 pub mod runtime;
 pub mod select;
 pub mod simplify;
+pub mod smooth;
 pub mod snap;
 pub mod tile;
 pub mod topology;

@@ -28,10 +28,7 @@ impl Notice {
     /// What the user can do about it, if the message does not say it all.
     pub fn hint(&self) -> Option<&'static str> {
         match self {
-            Self::ToleranceInDegrees { .. } => Some(
-                "Pass '{\"lonlat\": true}' as the options. \
-                 For ST_SimplifyClassic, project the geometry with ST_Transform.",
-            ),
+            Self::ToleranceInDegrees { .. } => Some("Pass '{\"lonlat\": true}' as the options."),
             _ => None,
         }
     }

@@ -39,14 +39,17 @@ fuzz_target!(|text: &str| {
         rank(layer, contexts, &settings, HOST).unwrap();
     }
     if let Some(classic) = accepted(Classic::parse(method, json)) {
-        classic.simplify(layer, 3.0, HOST).unwrap();
+        assert!(matches!(classic.simplify(layer, 3.0, HOST), Ok(_) | Err(Error::NoTime(_))));
     }
 });
 
 fn accepted<T>(parsed: Result<T>) -> Option<T> {
     if let Err(error) = &parsed {
         assert!(
-            matches!(error, Error::InvalidArgument(_) | Error::NotAnOption { .. }),
+            matches!(
+                error,
+                Error::InvalidArgument(_) | Error::NotAnOption { .. } | Error::Conflict { .. }
+            ),
             "{error:?}"
         );
         assert!(error.to_string().chars().count() < 250, "{error}");

@@ -2,12 +2,13 @@
 //!
 //! There are no chains here: the points that are measured are the layer's own vertices.
 
+mod time;
 mod width;
 
 use crate::Result;
-use crate::geometry::{Coord, dot};
+use crate::geometry::{Coord, Units, dot, scaled};
 use crate::layer::{Layer, Rewrite};
-use crate::measure::{Heights, PointId, PointSet, Ruler, Stretch, UseHulls};
+use crate::measure::{Heights, PointId, PointSet, Ruler, Stretch, Timetable, UseHulls};
 use crate::options::{Options, Taker, parse_method};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
@@ -32,10 +33,11 @@ const ALGORITHMS: [(&str, Algorithm); 5] = [
 ];
 
 /// One of the algorithms, with its options.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Classic {
     algorithm: Algorithm,
-    has_heights: bool,
+    /// Its options.
+    pub options: Options,
 }
 
 /// The vertices that an algorithm kept, for [`crate::layer::wkb::write`].
@@ -54,13 +56,21 @@ impl Classic {
         let (name, algorithm) = parse_method(method, &ALGORITHMS, |known| known.0)?;
         let user = format!("the classic method {name}");
         let options = Options::parse(json, Taker::Classic, Some(name), &user)?;
-        Ok(Self { algorithm, has_heights: options.z })
+        Ok(Self { algorithm, options })
     }
 
     /// Simplifies every path. The ends stay, and a closed path keeps some width.
     pub fn simplify(&self, layer: &Layer, tolerance: f64, host: &dyn Host) -> Result<Kept> {
         let points = layer.coords();
-        let ruler = self.ruler(points, (0..points.len()).map(|vertex| layer.z(vertex)))?;
+        if self.options.lonlat {
+            layer.check_lonlat()?;
+        }
+        let mut ruler =
+            self.ruler(points, (0..points.len()).map(|vertex| layer.z(vertex)), host)?;
+        if self.options.time {
+            let heights = if self.options.z { &layer.z[..] } else { &[] };
+            ruler = ruler.with_times(Timetable { times: time::times(layer, host)?, heights });
+        }
         let mut kept = PointSet::new(points.len())?;
         for path in layer.paths() {
             host.poll()?;
@@ -78,8 +88,10 @@ impl Classic {
                 Algorithm::Dp | Algorithm::DpHull | Algorithm::Minimal => {
                     proposal.douglas_peucker(stretch, tolerance)?
                 }
-                Algorithm::Radial => adopt(&mut proposal, &self.reduce(layer, span)?)?,
-                Algorithm::RadialDp => adopt(&mut proposal, &self.two_stages(layer, span, host)?)?,
+                Algorithm::Radial => adopt(&mut proposal, &self.reduce(layer, &ruler, span)?)?,
+                Algorithm::RadialDp => {
+                    adopt(&mut proposal, &self.two_stages(layer, &ruler, span, host)?)?
+                }
             }
             proposal.fill(mark, fewest_links, tolerance)?;
             let inner = proposal.vertices.into_iter();
@@ -98,26 +110,31 @@ impl Classic {
         &self,
         points: &'a [Coord],
         heights: impl Iterator<Item = f64>,
+        host: &dyn Host,
     ) -> Result<Ruler<'a>> {
-        if self.has_heights {
-            let profiles = vec![(PointId::new(0), memory::collect(heights)?)];
-            return Ok(Ruler::planar(points, UseHulls::Never)?.with_heights(Heights { profiles }));
-        }
-        let hulls = match self.algorithm {
-            Algorithm::DpHull => UseHulls::Always,
-            Algorithm::Minimal => UseHulls::WhenSlow,
-            _ => UseHulls::Never,
+        let ruler = match (self.options.units(), self.algorithm) {
+            (Units::Metres, _) => Ruler::in_metres(points, host)?,
+            (_, Algorithm::DpHull) => Ruler::planar(points, UseHulls::Always)?,
+            (_, Algorithm::Minimal) => Ruler::planar(points, UseHulls::WhenSlow)?,
+            _ => Ruler::planar(points, UseHulls::Never)?,
         };
-        Ruler::planar(points, hulls)
+        if !self.options.z {
+            return Ok(ruler);
+        }
+        let profiles = vec![(PointId::new(0), memory::collect(heights)?)];
+        Ok(ruler.with_heights(Heights { profiles }))
     }
 
     /// Vertex reduction: the ends, and each vertex beyond the tolerance of the last one kept.
-    fn reduce(&self, layer: &Layer, span: Span) -> Result<Vec<PointId>> {
+    fn reduce(&self, layer: &Layer, ruler: &Ruler, span: Span) -> Result<Vec<PointId>> {
         let (points, mut kept, mut before) =
             (layer.coords(), vec![span.stretch.first], span.stretch.first);
         for vertex in span.stretch.inner() {
-            let step = points[vertex] - points[before];
-            let rise = if self.has_heights {
+            // The longer of the two parallels does not understate the distance.
+            let [here, there] = [vertex, before].map(|end| ruler.scale_at(end));
+            let scale = if here.x > there.x { here } else { there };
+            let step = scaled(points[vertex] - points[before], scale);
+            let rise = if self.options.z {
                 layer.z(vertex.index()) - layer.z(before.index())
             } else {
                 0.0
@@ -133,10 +150,17 @@ impl Classic {
     }
 
     /// Sunday's two stages: Douglas-Peucker on what vertex reduction leaves.
-    fn two_stages(&self, layer: &Layer, span: Span, host: &dyn Host) -> Result<Vec<PointId>> {
-        let reduced = self.reduce(layer, span)?;
+    fn two_stages(
+        &self,
+        layer: &Layer,
+        ruler: &Ruler,
+        span: Span,
+        host: &dyn Host,
+    ) -> Result<Vec<PointId>> {
+        let reduced = self.reduce(layer, ruler, span)?;
         let points = memory::collect(reduced.iter().map(|&vertex| layer.coords()[vertex]))?;
-        let ruler = self.ruler(&points, reduced.iter().map(|vertex| layer.z(vertex.index())))?;
+        let ruler =
+            self.ruler(&points, reduced.iter().map(|vertex| layer.z(vertex.index())), host)?;
         let mut proposal = Proposal::new(&ruler, host);
         let all = Stretch::new(PointId::new(0), PointId::new(points.len() - 1));
         proposal.douglas_peucker(all, span.tolerance)?;

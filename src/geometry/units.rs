@@ -31,6 +31,17 @@ impl Units {
         Coord { x: normal * cos, y: normal * (1.0 - ECCENTRICITY_SQUARED) / w }
     }
 
+    /// The distance between two segments that do not cross.
+    pub fn gap(self, ours: [Coord; 2], theirs: [Coord; 2]) -> f64 {
+        let to = |[a, b]: [Coord; 2], point: Coord| {
+            let step = step_to_segment(point, self.scale_at(point), a, b);
+            let step = scaled(step, self.scale_at(point + step * 0.5));
+            dot(step, step)
+        };
+        let ours_to_theirs = to(theirs, ours[0]).min(to(theirs, ours[1]));
+        ours_to_theirs.min(to(ours, theirs[0])).min(to(ours, theirs[1])).sqrt()
+    }
+
     /// Margins in X and Y that take in everything within `length` of `bounds`.
     pub fn margins(self, length: f64, bounds: &Bounds) -> Coord {
         if self == Self::Planar || bounds.is_empty() {

@@ -6,7 +6,9 @@ mod heights;
 mod hulls;
 mod ruler;
 mod stretch;
+mod timetable;
 
 pub use heights::Heights;
 pub use ruler::{Ruler, Shortcut, UseHulls};
 pub use stretch::{PointId, PointSet, Stretch};
+pub use timetable::Timetable;

@@ -4,7 +4,7 @@ use super::bulge::{self, Position};
 use super::farthest::Farthest;
 use super::heights::SpaceChord;
 use super::hulls::Hulls;
-use super::{Heights, PointId, Stretch};
+use super::{Heights, PointId, Stretch, Timetable};
 use crate::Result;
 use crate::geometry::predicates::is_on_segment;
 use crate::geometry::{Chord, Coord, Units, scaled, squared_metres, widest_scale};
@@ -45,6 +45,7 @@ enum Metric<'a> {
     Planar(Option<Hulls<'a>>),
     Metres,
     Space(Heights),
+    Time(Timetable<'a>),
 }
 
 /// Measures shortcuts over one array of points.
@@ -79,6 +80,11 @@ impl<'a> Ruler<'a> {
     /// The same ruler for three dimensions.
     pub fn with_heights(self, heights: Heights) -> Self {
         Self { metric: Metric::Space(heights), ..self }
+    }
+
+    /// The same ruler for tracks.
+    pub fn with_times(self, timetable: Timetable<'a>) -> Self {
+        Self { metric: Metric::Time(timetable), ..self }
     }
 
     /// The points that it measures.
@@ -179,6 +185,13 @@ impl<'a> Ruler<'a> {
                         };
                         best.offer(vertex, key);
                     }
+                }
+                best.key.sqrt()
+            }
+            Metric::Time(timetable) => {
+                for vertex in inner.clone() {
+                    let scale = (!self.scales.is_empty()).then(|| scale_at(vertex));
+                    best.offer(vertex, timetable.squared_error(points, stretch, vertex, scale));
                 }
                 best.key.sqrt()
             }

@@ -1,5 +1,6 @@
 //! The `method`, `options` and `tolerance` arguments.
 
+mod conflicts;
 mod table;
 mod values;
 
@@ -9,7 +10,7 @@ use crate::geometry::Units;
 use crate::{Error, Result};
 use table::TABLE;
 pub use table::{Options, Taker};
-pub use values::Snap;
+pub use values::{Side, Snap};
 
 impl Options {
     /// Reads a JSON object with the options of a taker, and of its method if it has any.
@@ -42,7 +43,7 @@ impl Options {
             }
             seen.push(key);
         }
-        Ok(options)
+        conflicts::check(&options).map(|()| options)
     }
 
     /// The distance to clean with, unless no option asks for cleaning, given the tolerances of the rows.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::values::{ANGLE, CELL, FLAG, PRECISION, SHARE, SIZE, SNAP, Snap};
+use super::values::{ANGLE, CELL, FLAG, PRECISION, SHARE, SIDE, SIZE, SNAP, Side, Snap};
 
 /// A family of functions that take the same options.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,7 +94,7 @@ options! {
     local: bool = false, FLAG, for [Whole, Local, Ranking, Audit];
 
     /// Whether coordinates are WGS 84 degrees and lengths are metres.
-    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Cleaning, Selection, Audit];
+    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Cleaning, Classic, Selection, Audit];
 
     /// The area below which parts and enclosed gaps go to a neighbour.
     merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning],
@@ -111,12 +111,28 @@ options! {
     /// The relative error allowed in a Hausdorff distance.
     precision: f64 = 0.001, PRECISION, for [Selection];
 
+    /// The side of its input that each polygon's outline stays on.
+    side: Option<Side> = None, SIDE, for [Whole, Local],
+        hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent.";
+
     /// Whether chains without a polygon on each side may change.
     simplify_boundary: bool = true, FLAG, for [Whole, Local, Ranking, Audit];
+
+    /// How far rounding the corners may move an outline.
+    smooth: f64 = 0.0, SIZE, for [Whole, Local],
+        hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent; at a tolerance of 0 they only smooth.";
 
     /// How near each other outlines have to run to become one.
     snap: Snap = Snap::Off, SNAP, for [Whole, Ranking],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+
+    /// Whether M is time, and error is measured to where the result is at that time.
+    time: bool = false, FLAG, for [Classic], methods ["dp"],
+        hint "Use ST_SimplifyClassic with the method dp.";
+
+    /// How much sooner sharp corners go.
+    weighting: f64 = 0.0, SHARE, for [Whole, Local, Audit], methods ["visvalingam"],
+        hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent with the method visvalingam.";
 
     /// Whether distance is measured in three dimensions.
     z: bool = false, FLAG, for [Whole, Local, Ranking, Classic, Audit],

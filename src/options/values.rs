@@ -38,6 +38,24 @@ pub(super) const SNAP: Domain<Snap> = Domain {
     },
 };
 
+pub(super) const SIDE: Domain<Side> = Domain {
+    expected: "\"outer\" or \"inner\"",
+    read: |value| match value.as_str()?.trim().to_lowercase().as_str() {
+        "outer" => Some(Side::Outer),
+        "inner" => Some(Side::Inner),
+        _ => None,
+    },
+};
+
+/// The option `side`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    /// Each polygon covers its input.
+    Outer,
+    /// Each polygon is covered by its input.
+    Inner,
+}
+
 /// The option `snap`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Snap {

@@ -71,6 +71,9 @@ pub fn raise(error: Error) -> ! {
     let code = match error {
         Error::InvalidArgument(_)
         | Error::NotAnOption { .. }
+        | Error::Conflict { .. }
+        | Error::NoTime(_)
+        | Error::TimeRunsBackwards { .. }
         | Error::MixedSrids(..)
         | Error::NotFinite { .. }
         | Error::OutOfRange { .. }

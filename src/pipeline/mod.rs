@@ -11,7 +11,8 @@ use crate::options::Options;
 use crate::round::{Grid, round};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
-use crate::simplify::{self, Focus, Job, Settings};
+use crate::simplify::{self, Focus, Job, Settings, Simplified};
+use crate::smooth::smooth;
 use crate::{Notice, Result};
 
 /// The pipeline. Calls differ only in how they `choose` the vertices.
@@ -44,6 +45,24 @@ fn marking<R: Rewrite + 'static>(
     mark: impl FnOnce(&Job) -> Result<R>,
 ) -> Result<Output> {
     stages(job, host, |output| output.choose(job.layer, host, |layer| mark(&Job { layer, ..*job })))
+}
+
+/// The pipeline with a stage in the middle that drops vertices. Smoothing goes on with its chains.
+fn simplifying(
+    job: &Job,
+    host: &dyn Host,
+    simplify: impl FnOnce(&Job) -> Result<Simplified>,
+) -> Result<Output> {
+    let options = &job.settings.options;
+    if options.smooth == 0.0 {
+        return marking(job, host, simplify);
+    }
+    stages(job, host, |output| {
+        output.reshape(job.layer, host, |layer| {
+            let result = simplify(&Job { layer, ..*job })?;
+            smooth(&layer.rewritten(&result, host)?, result.chains(), job.contexts, options, host)
+        })
+    })
 }
 
 /// The terms of cleaning, if an option asks for it.
@@ -99,12 +118,12 @@ pub fn clean(
 /// # Ok(()) }
 /// ```
 pub fn run(job: &Job, host: &dyn Host) -> Result<Output> {
-    marking(job, host, |job| simplify::simplify(job, None, host))
+    simplifying(job, host, |job| simplify::simplify(job, None, host))
 }
 
 /// [`run`] for a row by itself, whose user may have passed its neighbours as the context.
 pub fn run_alone(job: &Job, host: &dyn Host) -> Result<Output> {
-    marking(job, host, |job| {
+    simplifying(job, host, |job| {
         let result = simplify::simplify(job, None, host)?;
         if job.settings.options.simplify_boundary && result.is_pinned_by_context(job.layer) {
             host.notice(Notice::PinnedByContext);
@@ -133,7 +152,7 @@ pub fn run_wanted(
     let focus = Focus::new(&whole, wanted, host)?;
     focus.trim(layer, host)?;
     let job = Job { layer, tolerances, contexts, settings };
-    marking(&job, host, |job| simplify::simplify(job, Some(&focus), host))
+    simplifying(&job, host, |job| simplify::simplify(job, Some(&focus), host))
 }
 
 /// Keeps all vertices, and gives each as its M the largest tolerance at which it is needed.

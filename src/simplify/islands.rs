@@ -12,6 +12,7 @@ use crate::geometry::predicates::{are_in_contact, compare};
 use crate::geometry::{Bounds, Coord};
 use crate::index::{Bits, Block, Blocks, BoxTree, Polylines, Side};
 use crate::layer::{Layer, Path, PathKind};
+use crate::options;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
@@ -110,6 +111,12 @@ impl<'a> Sieve<'a> {
                 if !source.is_ring()
                     || !layer.is_proper(source)
                     || path == shell && !has_spare_parts
+                    || job.settings.options.side
+                        == Some(if path == shell {
+                            options::Side::Outer
+                        } else {
+                            options::Side::Inner
+                        })
                 {
                     continue;
                 }

@@ -15,6 +15,7 @@ mod proposal;
 mod rank;
 mod refine;
 mod settings;
+mod side;
 mod subdivision;
 mod twins;
 

@@ -18,6 +18,11 @@ pub struct Simplified {
 }
 
 impl Simplified {
+    /// The chains, and those of their points that stay.
+    pub fn chains(&self) -> (&Topology, &PointSet) {
+        (&self.topology, &self.kept)
+    }
+
     /// Did the context run along everything that could have been simplified?
     pub fn is_pinned_by_context(&self, layer: &Layer) -> bool {
         let could_shrink = |(at, path): (usize, &Path)| match self.topology.class(at) {

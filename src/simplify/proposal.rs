@@ -1,5 +1,7 @@
 //! What a method fills in, and the Douglas-Peucker recursion that all of them may use.
 
+use super::side::Sides;
+use super::subdivision::Subdivision;
 use crate::Result;
 use crate::measure::{PointId, Ruler, Shortcut, Stretch};
 use crate::runtime::host::Host;
@@ -13,6 +15,8 @@ pub type Propose = fn(&mut Proposal, Span) -> Result<()>;
 pub struct Proposal<'a> {
     pub ruler: &'a Ruler<'a>,
     pub host: &'a dyn Host,
+    pub(super) sides: Option<&'a Sides<'a>>,
+    pub(super) weighting: f64,
     pub vertices: Vec<PointId>,
     pub shortcuts: Vec<Shortcut>,
     /// The stretches that are still to be measured.
@@ -28,7 +32,14 @@ pub struct Mark {
 
 impl<'a> Proposal<'a> {
     pub fn new(ruler: &'a Ruler<'a>, host: &'a dyn Host) -> Self {
-        Self { ruler, host, vertices: Vec::new(), shortcuts: Vec::new(), pending: Vec::new() }
+        let (vertices, shortcuts, pending) = Default::default();
+        Self { ruler, host, sides: None, weighting: 0.0, vertices, shortcuts, pending }
+    }
+
+    /// A proposal that heeds the options of a map.
+    pub(super) fn on(map: &'a Subdivision<'a>, host: &'a dyn Host) -> Self {
+        let (sides, weighting) = (map.sides.as_ref(), map.options.weighting);
+        Self { sides, weighting, ..Self::new(&map.ruler, host) }
     }
 
     pub fn mark(&self) -> Mark {
@@ -49,22 +60,31 @@ impl<'a> Proposal<'a> {
             }
             self.host.poll()?;
             let shortcut = self.ruler.measure(stretch)?;
-            if self.ruler.admits(&shortcut, tolerance, self.host)? {
-                self.shortcuts.try_push(shortcut)?;
-            } else {
-                let [before, after] = shortcut.halves();
-                self.keep(shortcut.farthest)?;
+            if let Some(vertex) = self.missed(&shortcut, tolerance)? {
+                let [before, after] = stretch.split_at(vertex);
+                self.keep(vertex)?;
                 self.pending.try_extend([after, before])?;
+            } else {
+                self.shortcuts.try_push(shortcut)?;
             }
         }
         Ok(())
     }
 
+    /// The vertex at which to split a shortcut, if it strays too far or to the wrong side.
+    #[inline]
+    fn missed(&self, shortcut: &Shortcut, tolerance: f64) -> Result<Option<PointId>> {
+        Ok(match self.ruler.admits(shortcut, tolerance, self.host)? {
+            true => self.sides.and_then(|sides| sides.trespasser(shortcut.stretch)),
+            false => Some(shortcut.farthest),
+        })
+    }
+
     /// Takes a shortcut whose vertices are within the tolerance, or splits it if the rest is not.
     pub fn adopt(&mut self, shortcut: Shortcut, tolerance: f64) -> Result<()> {
-        match self.ruler.admits(&shortcut, tolerance, self.host)? {
-            true => self.shortcuts.try_push(shortcut),
-            false => self.split(&shortcut, tolerance),
+        match self.missed(&shortcut, tolerance)? {
+            None => self.shortcuts.try_push(shortcut),
+            Some(farthest) => self.split(&Shortcut { farthest, ..shortcut }, tolerance),
         }
     }
 

@@ -40,7 +40,7 @@ fn propose(
 ) -> Result<(PointSet, Vec<Shortcut>)> {
     let batches =
         in_batches(host, map.topology.points().len(), POINTS_PER_BATCH, |starts, host| {
-            let mut proposal = Proposal::new(&map.ruler, host);
+            let mut proposal = Proposal::on(map, host);
             for span in map.topology.spans_from(starts) {
                 let (span, mark) = (span.capped(cap), proposal.mark());
                 method(&mut proposal, span)?;
@@ -71,7 +71,7 @@ pub(super) fn refine(
     let map = guard.map();
     while !refused.is_empty() {
         let batches = in_batches(host, refused.len(), SHORTCUTS_PER_BATCH, |batch, host| {
-            let mut proposal = Proposal::new(&map.ruler, host);
+            let mut proposal = Proposal::on(map, host);
             for shortcut in &refused[batch] {
                 let tolerance = map.topology.chain_at(shortcut.stretch.first).tolerance;
                 proposal.split(shortcut, tolerance.min(cap))?;

@@ -1,5 +1,6 @@
 //! All that stays fixed while vertices are chosen.
 
+use super::side::Sides;
 use super::twins::Twins;
 use crate::Result;
 use crate::geometry::Units;
@@ -18,6 +19,7 @@ pub struct Subdivision<'a> {
     pub ruler: Ruler<'a>,
     pub polylines: Polylines<'a>,
     pub twins: Twins,
+    pub sides: Option<Sides<'a>>,
 }
 
 impl<'a> Subdivision<'a> {
@@ -38,6 +40,8 @@ impl<'a> Subdivision<'a> {
         }
         let twins = Twins::find(topology, options.local, host)?;
         let polylines = Polylines::new(points, host)?;
-        Ok(Self { topology, contexts, options, ruler, polylines, twins })
+        let sides =
+            options.side.map(|side| Sides::find(topology, layer, side, host)).transpose()?;
+        Ok(Self { topology, contexts, options, ruler, polylines, twins, sides })
     }
 }

@@ -3,5 +3,6 @@
 mod read;
 mod write;
 
+pub(crate) use read::MAX_VERTICES;
 pub use read::{read, read_null};
 pub use write::{Encoded, write};

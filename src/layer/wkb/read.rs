@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// How deep collections may nest. The reader recurses, so this bounds its stack.
 const MAX_DEPTH: usize = 64;
 /// Keeps every index within `u32`, also after chains have copied their ends.
-const MAX_VERTICES: usize = 1 << 30;
+pub(crate) const MAX_VERTICES: usize = 1 << 30;
 
 /// Appends a NULL row.
 pub fn read_null(layer: &mut Layer) -> Result<RowId> {

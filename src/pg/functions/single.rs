@@ -117,7 +117,9 @@ fn with_neighbors(call: &Call) -> Reply {
 fn classic(call: &Call) -> Reply {
     let (site, args) = (Site::of(call), call.args());
     let classic = site.settings(&args, 2, Classic::parse)?;
-    let Some((layer, tolerance)) = site.row(&args, false)? else { return Ok(None) };
+    let Some((layer, tolerance)) = site.row(&args, classic.options.lonlat)? else {
+        return Ok(None);
+    };
     site.postgis.write(&layer, RowId(0), &classic.simplify(&layer, tolerance, &Backend)?.into())
 }
 

@@ -41,6 +41,8 @@ pub enum Objection {
     Obstacle(Coord),
     /// It comes too near the context.
     Clearance,
+    /// It runs on the wrong side of its stretch. No [`super::Proposal`] has such a shortcut.
+    Side,
 }
 
 /// The kept vertices of a map, indexed. They always include the pinned ones,
@@ -162,6 +164,9 @@ impl<'a> Guard<'a> {
         ignored: Stretch,
         host: &dyn Host,
     ) -> Result<Option<Objection>> {
+        if self.map.sides.as_ref().is_some_and(|sides| !sides.allow(pocket.stretch)) {
+            return Ok(Some(Objection::Side));
+        }
         if let Some(point) = self.obstacle_in(pocket, Some(ignored), host)? {
             return Ok(Some(Objection::Obstacle(point)));
         }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Result;
-use crate::geometry::{cross, scaled};
+use crate::geometry::{Coord, cross, dot, scaled};
 use crate::measure::Stretch;
 use crate::runtime::memory;
 use crate::simplify::proposal::Proposal;
@@ -17,12 +17,13 @@ use crate::topology::Span;
 pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     let (ruler, first) = (proposal.ruler, span.stretch.first);
     let (points, last) = (&ruler.points()[span.stretch.range()], span.stretch.edges() as u32);
+    let (sides, weighting) = (proposal.sides, proposal.weighting);
     let mut neighbors = memory::collect((0..=last).map(|at| [at.wrapping_sub(1), at + 1]))?;
     // Of equal triangles the shortest goes first, so that a straight run shrinks evenly.
     let turn_of = |[before, after]: [u32; 2], at: u32| {
         let scale = ruler.scale_at(first + at as usize);
         let side = |end: u32| scaled(points[end as usize] - points[at as usize], scale);
-        Reverse((cross(side(before), side(after)).abs().to_bits(), after - before, at))
+        Reverse((weight(side(before), side(after), weighting).to_bits(), after - before, at))
     };
     // Each removal takes one turn and adds two, so this never has to grow.
     let mut turns = memory::with_capacity(2 * points.len())?;
@@ -35,7 +36,10 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
         proposal.host.poll()?;
         let [before, after] = neighbors[at as usize];
         let stretch = Stretch::new(first + before as usize, first + after as usize);
-        if after - before != len || !ruler.is_within(stretch, span.tolerance)? {
+        if after - before != len
+            || sides.is_some_and(|sides| !sides.allow(stretch))
+            || !ruler.is_within(stretch, span.tolerance)?
+        {
             continue;
         }
         links -= 1;
@@ -57,4 +61,16 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
         at = next;
     }
     Ok(())
+}
+
+/// Twice the area of the triangle with these two sides. With `weighting`, it counts for less
+/// the sharper the corner between them is, as in mapshaper.
+#[inline]
+fn weight(back: Coord, ahead: Coord, weighting: f64) -> f64 {
+    let area = cross(back, ahead).abs();
+    if weighting == 0.0 || area == 0.0 {
+        return area;
+    }
+    let cosine = dot(back, ahead) / (dot(back, back).sqrt() * dot(ahead, ahead).sqrt());
+    area * (1.0 - weighting * cosine.min(1.0))
 }

@@ -6,6 +6,7 @@ use crate::Result;
 use crate::measure::{PointId, Ruler, Stretch};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
+use crate::simplify::side::Sides;
 
 /// The distances of this many candidates share a minimum, by which a scan may skip them.
 const RUN: usize = 16;
@@ -126,6 +127,22 @@ impl Graph {
                 (block..self.last().0).take(LANES).map(|from| self.horizon(Candidate(from)).0);
             let len = horizons.fold(block + 1, usize::max) - block;
             slalom.sift(block, &mut self.forward.row_mut(block)[..len]);
+        }
+        self.survey()
+    }
+
+    /// Takes out the shortcuts that have a candidate on their wrong side. As seen from where
+    /// they start, the end of the last one that stays is the likeliest to be there.
+    pub fn keep_to(&mut self, sides: &Sides, host: &dyn Host) -> Result<()> {
+        for from in (0..self.last().0).map(Candidate) {
+            host.poll()?;
+            let mut outermost = from.next();
+            for arc in from.next().up_to(self.horizon(from)).map(|to| Arc { from, to }) {
+                match sides.trespasses(self.vertex(outermost), self.stretch(arc)) {
+                    true => self.forbid(arc),
+                    false => outermost = arc.to,
+                }
+            }
         }
         self.survey()
     }

@@ -284,7 +284,7 @@ impl<'a> AStar<'a> {
         };
         self.graph.forbid(arc);
         match (objection, &mut self.patience) {
-            (Objection::Clearance, _) => {}
+            (Objection::Clearance | Objection::Side, _) => {}
             // Which obstacle turns up depends on the index. What it discards must
             // therefore change neither this count nor, later, the distances.
             (Objection::Obstacle(_), Some(patience)) => *patience -= 1,

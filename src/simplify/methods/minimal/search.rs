@@ -44,6 +44,9 @@ impl Problem<'_> {
             return Ok(Outcome::Parts(Vec::new()));
         }
         let mut graph = Graph::new(ruler, section.candidates(kept)?, section.span.tolerance, host)?;
+        if let Some(sides) = self.guard.and_then(|guard| guard.map().sides.as_ref()) {
+            graph.keep_to(sides, host)?;
+        }
         let ideal = fewest_links.max(graph.distance(Candidate::FIRST));
         if links <= ideal {
             return Ok(Outcome::Parts(Vec::new()));

@@ -1,0 +1,117 @@
+//! The option `side`: shortcuts that only add to their polygons, or only take from them.
+//!
+//! A shortcut may stand if its whole stretch lies on one side of the line through it. Its pocket
+//! then winds in one sense only, so no point leaves the polygon, or none enters it.
+//!
+//! ```text
+//!                                  t
+//!     a-----------b               / \             For an outer outline, the left
+//!      \   .-.   /           a---/---\---b        shortcut may stand. The right one is
+//!       '-'   '-'             \ /     \ /         split at its trespasser t.
+//!        polygon               '       '
+//! ```
+//!
+//! The farthest trespasser is on the stretch's convex hull, so splitting there is Quickhull.
+
+use std::cmp::Reverse;
+
+use crate::Result;
+use crate::geometry::predicates::{turn, winding};
+use crate::geometry::{Bounds, Chord, Coord};
+use crate::index::Polylines;
+use crate::layer::{Layer, PathKind};
+use crate::measure::{PointId, PointSet, Stretch};
+use crate::options::Side;
+use crate::runtime::host::Host;
+use crate::topology::{PathClass, Topology};
+
+/// On which side of a shortcut the vertices that it drops have to lie.
+pub struct Sides<'a> {
+    points: &'a [Coord],
+    /// The starts of the edges that have to end up on the right, and on the left. The edges of
+    /// a line are in neither set, and those between two polygons are in both.
+    edges: [PointSet; 2],
+}
+
+impl<'a> Sides<'a> {
+    /// Finds the polygons' side span by span, as a ring that crosses itself changes it.
+    pub fn find(
+        topology: &'a Topology,
+        layer: &Layer,
+        side: Side,
+        host: &dyn Host,
+    ) -> Result<Self> {
+        let (points, rings) = (topology.points(), Polylines::new(layer.coords(), host)?);
+        let mut edges = [PointSet::new(points.len())?, PointSet::new(points.len())?];
+        for (at, path) in layer.paths().iter().enumerate() {
+            if topology.class(at) != PathClass::Ring {
+                continue;
+            }
+            let (all, east) = (path.vertices(), Bounds::of(layer.points(path)).max.x);
+            let drops_inside = (side == Side::Outer) == (path.kind == PathKind::Shell);
+            for traversal in topology.route(at) {
+                host.poll()?;
+                let start = topology.chains()[traversal.chain.index()].first().index();
+                for stretch in topology.spans_from(start..start + 1).map(|span| span.stretch) {
+                    host.poll()?;
+                    let corner = [0, 1, 2].map(|step| points[stretch.first + step]);
+                    let ray = Bounds::at(corner[1]).with(Coord { x: east, ..corner[1] });
+                    let near = rings.near(all.start..=all.end - 1, ray);
+                    let step = if traversal.is_reversed { -1 } else { 1 };
+                    let is_inside = windings_beside(corner, step, near).map(|count| count != 0);
+                    for (set, is_here) in edges.iter_mut().zip(is_inside) {
+                        if is_here == drops_inside || is_inside == [true; 2] {
+                            set.bits_mut().add_all(stretch.first.index()..stretch.last.index());
+                        }
+                    }
+                }
+            }
+        }
+        Ok(Self { points, edges })
+    }
+
+    /// Would this inner vertex of a stretch be on the wrong side of its shortcut?
+    #[inline]
+    pub fn trespasses(&self, vertex: PointId, stretch: Stretch) -> bool {
+        let [a, b] = stretch.ends(self.points);
+        match self.edges.each_ref().map(|set| set.has(stretch.first)) {
+            [false, false] => false,
+            [true, false] => turn(a, b, self.points[vertex]) > 0,
+            [false, true] => turn(a, b, self.points[vertex]) < 0,
+            [true, true] => true,
+        }
+    }
+
+    /// May a shortcut replace this stretch?
+    pub fn allow(&self, stretch: Stretch) -> bool {
+        !stretch.inner().any(|vertex| self.trespasses(vertex, stretch))
+    }
+
+    /// The vertex that is farthest on the wrong side, if any is. Of equals it is the one
+    /// nearest the middle.
+    pub fn trespasser(&self, stretch: Stretch) -> Option<PointId> {
+        let [a, b] = stretch.ends(self.points);
+        let (chord, middle) = (Chord::new(a, b), stretch.first.index() + stretch.edges() / 2);
+        stretch.inner().filter(|&vertex| self.trespasses(vertex, stretch)).max_by_key(|&vertex| {
+            let aside = chord.across(self.points[vertex]).abs();
+            (aside.to_bits(), Reverse(vertex.index().abs_diff(middle)))
+        })
+    }
+}
+
+/// A ring's winding numbers to the right and to the left of a corner. It passes the corner
+/// forward for a `step` of 1, and backward for -1. The `runs` hold its edges east of there.
+fn windings_beside<'a>(
+    [before, at, after]: [Coord; 3],
+    step: i32,
+    runs: impl Iterator<Item = &'a [Coord]>,
+) -> [i32; 2] {
+    // This counts for a point a little east of the corner, and less still to the north.
+    let count = runs.flat_map(|run| run.windows(2)).map(|e| winding(at, e[0], e[1])).sum();
+    let is_south = |point: Coord| point.y < at.y || point.y == at.y && point.x > at.x;
+    let is_left = match is_south(before) == is_south(after) {
+        true => turn(at, before, after) > 0,
+        false => is_south(after),
+    };
+    if is_left { [count - step, count] } else { [count, count + step] }
+}
