@@ -262,17 +262,19 @@ SELECT format($sql$
     -- Each level is made from the one before. A speck that no neighbour has taken is isolated,
     -- and goes before simplifying can make others as small.
     levels AS (
-        SELECT 0::bigint AS level, feature, geom%3$s FROM features WHERE ST_Dimension(geom) > 0
+        SELECT 0::bigint AS level, NULL::int4range AS zooms, 0::float8 AS piece_size, feature, geom%3$s
+        FROM features WHERE ST_Dimension(geom) > 0
         UNION ALL
-        SELECT level, feature, %1$s.ST_SimplifySubdivisionWin(geom, tolerance, %12$s, %13$L, options) OVER ()%3$s
-        FROM (SELECT level, feature, tolerance, options%3$s, CASE
+        SELECT level, zooms, piece_size, feature,
+            %1$s.ST_SimplifySubdivisionWin(geom, tolerance, %12$s, %13$L, options) OVER ()%3$s
+        FROM (SELECT level, zooms, piece_size, feature, tolerance, options%3$s, CASE
                   WHEN speck_area = 0 OR ST_Dimension(geom) < 2 THEN geom
                   WHEN ST_NumGeometries(geom) > 1 THEN
                       (SELECT ST_Collect(part.geom) FROM ST_Dump(mended.geom) AS part WHERE ST_Area(part.geom) > 0.99 * speck_area)
                   WHEN ST_Area(geom) > 0.99 * speck_area THEN geom END AS geom
-              FROM (SELECT plan.level, feature, tolerance, options, speck_area%3$s,
+              FROM (SELECT step.*, feature%3$s,
                         coalesce(%1$s.ST_CleanSubdivisionWin(geom, snap, %12$s, cleaning) OVER (), geom) AS geom
-                    FROM levels JOIN plan ON plan.level = levels.level + 1) AS mended
+                    FROM levels, LATERAL (SELECT * FROM plan WHERE level = levels.level + 1 OFFSET 0) AS step) AS mended
               OFFSET 0) AS sifted
         WHERE NOT ST_IsEmpty(geom)
     ),
@@ -282,7 +284,7 @@ SELECT format($sql$
     cuts AS (
         SELECT zooms, feature, geom%3$s, piece_size,
             ST_NPoints(geom) > 400 AND ST_Length(ST_BoundingDiagonal(geom)) > piece_size AS is_large
-        FROM levels JOIN plan USING (level)
+        FROM levels WHERE level > 0
         UNION ALL
         SELECT zooms, feature, geom%3$s, piece_size,
             ST_NPoints(geom) > 400 AND ST_Length(ST_BoundingDiagonal(geom)) > piece_size
@@ -306,7 +308,7 @@ $sql$,
     (SELECT string_agg(', ' || field, '') FROM unnest(fields) AS field),
     (SELECT coalesce(string_agg(format('6 + octet_length(concat(%s))', field), ' + '), '0') FROM unnest(fields) AS field),
     min_zoom, max_zoom, pixels,
-    CASE options -> 'snap' WHEN 'false' THEN '0' ELSE format('greatest(%s.ST_ZoomTolerance(least(zoom, %s), %s) / 4, %s)',
+    CASE options -> 'snap' WHEN 'false' THEN '0' ELSE format('greatest(tolerance / 8, %s.ST_ZoomTolerance(%s, %s) / 4, %s)',
         ours, max_zoom, pixels, CASE jsonb_typeof(options -> 'snap') WHEN 'number' THEN options ->> 'snap' ELSE '0' END) END,
     coalesce(options ->> 'merge_area', '0'), coalesce(options ->> 'coverage', 'false'),
     options - '{snap, merge_area, coverage}'::text[], context, method)
