@@ -4,11 +4,10 @@ import { Map, NavigationControl } from './maplibre/maplibre-gl.mjs';
 import { martin } from './config.js';
 
 const element = (id) => document.getElementById(id);
-const tiles = (source) => [`${martin}/${source}/{z}/{x}/{y}?pixels=${element('pixels').value}`];
+const tiles = (source, query = '') => [`${martin}/${source}/{z}/{x}/{y}${query}`];
 
-const counties = { source: 'counties', 'source-layer': 'counties' };
-const towns = { source: 'towns', 'source-layer': 'towns' };
-const layers = [
+const towns = { source: 'towns', 'source-layer': 'towns_tile' };
+const layers = (counties) => [
   // The fill is translucent, so that an overlap shows darker.
   { id: 'counties', type: 'fill', ...counties, paint: { 'fill-color': '#2f7fc1', 'fill-opacity': 0.45 } },
   { id: 'borders', type: 'line', ...counties, paint: { 'line-color': '#17456b', 'line-width': 0.6 } },
@@ -26,19 +25,19 @@ const layers = [
   },
 ];
 
-function createMap(container, source) {
+function createMap(container, source, query) {
   const sources = {
-    counties: { type: 'vector', tiles: tiles(source), attribution: 'US Census Bureau' },
-    towns: { type: 'vector', tiles: [`${martin}/town_tile/{z}/{x}/{y}`], attribution: 'GeoNames (CC BY 4.0)' },
+    counties: { type: 'vector', tiles: tiles(source, query), attribution: 'US Census Bureau' },
+    towns: { type: 'vector', tiles: tiles('towns_tile'), attribution: 'GeoNames (CC BY 4.0)' },
   };
-  const map = new Map({ container, style: { version: 8, sources, layers }, center: [-76.6, 38.3], zoom: 7 });
+  const style = { version: 8, sources, layers: layers({ source: 'counties', 'source-layer': source }) };
+  const map = new Map({ container, style, center: [-76.6, 38.3], zoom: 7 });
   map.addControl(new NavigationControl({ showCompass: false }));
   map.on('error', ({ error }) => { element('error').textContent = error.message; });
-  element('pixels').addEventListener('change', () => map.getSource('counties').setTiles(tiles(source)));
   return map;
 }
 
-export const maps = [createMap('plain', 'plain_county_tile'), createMap('ranked', 'county_tile')];
+export const maps = [createMap('plain', 'plain_county_tile', '?pixels=2'), createMap('layered', 'counties_tile')];
 
 let isFollowing = false;
 function follow(leader) {

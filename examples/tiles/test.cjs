@@ -30,17 +30,16 @@ async function test(page) {
   page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
 
   async function look(name, zoom) {
-    const [plain, ranked] = await page.evaluate(survey);
+    const [plain, layered] = await page.evaluate(survey);
     await page.screenshot({ path: `${folder}/${name}.png` });
-    console.log(`${name}: ${ranked.counties} counties, ${ranked.towns} towns; sample points in an overlap:`,
-      `${plain.overlaps} with ST_Simplify, ${ranked.overlaps} ranked`);
+    console.log(`${name}: ${layered.counties} counties, ${layered.towns} towns; sample points in an overlap:`,
+      `${plain.overlaps} with ST_Simplify, ${layered.overlaps} with ST_CreateTileLayer`);
     assert.deepEqual(errors, []);
     assert.equal(await page.getByRole('alert').textContent(), '');
-    assert.deepEqual([plain.zoom, ranked.zoom], [zoom, zoom], 'the maps zoom together');
-    assert.ok(plain.counties > 1 && ranked.counties > 1 && ranked.towns > 1, 'all layers are drawn');
+    assert.deepEqual([plain.zoom, layered.zoom], [zoom, zoom], 'the maps zoom together');
+    assert.ok(plain.counties > 1 && layered.counties > 1 && layered.towns > 1, 'all layers are drawn');
     // The source has a few overlaps of its own, and those stay.
-    assert.ok(ranked.overlaps < plain.overlaps / 4, 'only ST_Simplify makes counties overlap');
-    return plain;
+    assert.ok(layered.overlaps < plain.overlaps / 4, 'only ST_Simplify makes counties overlap');
   }
 
   await page.goto(url);
@@ -48,14 +47,11 @@ async function test(page) {
   await page.locator('#plain').getByRole('button', { name: 'Zoom out' }).click();
   await look('zoom-6', 6);
   for (const zoom of [7, 8, 9]) {
-    await page.locator('#ranked').getByRole('button', { name: 'Zoom in' }).click();
+    await page.locator('#layered').getByRole('button', { name: 'Zoom in' }).click();
     await page.locator('#zoom').getByText(`${zoom}.0`).waitFor();
     await page.evaluate(survey);
   }
-  const fine = await look('zoom-9', 9);
-  await Promise.all([page.waitForResponse(/pixels=4/), page.getByLabel('Tolerance').selectOption('4')]);
-  const coarse = await look('zoom-9-coarse', 9);
-  assert.ok(coarse.overlaps > fine.overlaps, 'the tolerance reaches the tiles');
+  await look('zoom-9', 9);
 }
 
 async function main() {

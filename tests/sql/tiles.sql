@@ -2,6 +2,7 @@
 
 \ir ../../examples/demo/sample.sql
 \ir ../../examples/tiles/tiles.sql
+\ir ../../examples/tiles/ranked.sql
 \ir ../../examples/tiles/comparison.sql
 
 SELECT test.equal(array_agg(format('%s %s', type, srid) ORDER BY f_table_name), '{MULTIPOLYGONM 3857, POINT 3857}',
@@ -26,6 +27,8 @@ FROM tiles JOIN plain_counties ON ST_Intersects(bounds, ST_PointOnSurface(geom))
 SELECT test.ok(NOT bool_or(names(counties, name)), 'a tile has no county from far away')
 FROM tiles, (SELECT name, ST_Collect(geom) AS geom FROM plain_counties GROUP BY name) AS namesakes
 WHERE NOT geom && ST_TileEnvelope(z, x, y, margin => 0.1);
+SELECT test.ok(bool_and(names(counties_tile(z, x, y), name)) AND bool_or(towns_tile(z, x, y) <> ''), 'so have the layers of one call')
+FROM tiles JOIN plain_counties ON ST_Intersects(bounds, ST_PointOnSurface(geom)) WHERE z = 8;
 SELECT test.equal(county_tile(9, 0, 0) || town_tile(9, 0, 0), '', 'a tile without features is empty');
 
 SELECT test.ok(length(county_tile(z, x, y, '{"pixels": 4}')) < length(counties), 'a larger tolerance makes a smaller tile'),
