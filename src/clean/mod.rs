@@ -67,6 +67,10 @@ pub fn clean(
         let index = node(&mut graph, |point| point, host)?;
         let faces = Faces::new(&graph, index, host)?;
         let mut labels = Labels::new(&faces, host)?;
+        slivers::merge(&faces, &mut labels, reach, host)?;
+        if terms.is_coverage {
+            overlaps::settle(&faces, &mut labels, terms.units, host)?;
+        }
 
         let vanished = vanished(&graph, &labels)?;
         if vanished.iter().any(|&at| !held.has(at)) {
@@ -80,10 +84,6 @@ pub fn clean(
             drop(graph);
             features.hold(&held, host)?;
             continue;
-        }
-        slivers::merge(&faces, &mut labels, reach, host)?;
-        if terms.is_coverage {
-            overlaps::settle(&faces, &mut labels, terms.units, host)?;
         }
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;

@@ -12,6 +12,8 @@
 //!
 //! Each vertex acts on its nearest approach only, and a pass is repeated until none is left. That
 //! closes hairlines before wider slivers, and what is shared by then is not touched again.
+//! The first pass closes nothing but hairlines: a layer that only lacks the vertices of its
+//! T-junctions is clean after that, and no border of it is moved by a whole distance.
 //!
 //! Two rules make an approach wait for a later pass. Both are about `v`, which is near the edge `ab`:
 //!
@@ -38,7 +40,9 @@ const PASSES: usize = 10;
 /// An approach waits for one beside it that is this many times narrower.
 const NARROWER: f32 = 4.0;
 /// For this many passes, an edge is not bent if its end may come by itself.
-const PATIENT_PASSES: usize = 2;
+const PATIENT_PASSES: usize = 3;
+/// The widest hairline, in distances.
+const HAIRLINE: f32 = 1.0 / 32.0;
 
 /// Welds the outlines of a graph. It may leave them crossing.
 pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<()> {
@@ -53,14 +57,16 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
         if approaches.is_empty() {
             break;
         }
+        let is_fine = number == 0 && approaches.iter().any(|approach| approach.width <= HAIRLINE);
+        let limit = if is_fine { HAIRLINE } else { 1.0 };
         drift.survey(graph)?;
         let mut places = memory::filled(graph.vertex_count(), u32::MAX)?;
         approaches.iter().zip(0..).for_each(|(approach, at)| places[approach.vertex.index()] = at);
         let edits = Edits::new(graph)?;
         let mut pass =
-            Pass { graph, reach, drift: &mut drift, approaches: &approaches, places, edits };
+            Pass { graph, reach, limit, drift: &mut drift, approaches: &approaches, places, edits };
         let mut staying = Vec::new();
-        for (approach, at) in approaches.iter().zip(0_u32..) {
+        for (approach, at) in approaches.iter().zip(0_u32..).filter(|(one, _)| one.width <= limit) {
             host.poll()?;
             let foot = pass.foot(approach);
             match pass.stays(approach, foot) {
@@ -70,13 +76,13 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
                 false => pass.give_way(approach, foot)?,
             }
         }
-        let is_patient = number < PATIENT_PASSES && !pass.edits.is_empty();
+        let is_patient = is_fine || (number < PATIENT_PASSES && !pass.edits.is_empty());
         for at in staying {
             host.poll()?;
             pass.attract(&approaches[at as usize], is_patient)?;
         }
         let edits = { pass }.edits;
-        if edits.is_empty() {
+        if edits.is_empty() && !is_fine {
             break;
         }
         let touched = unsettled.insert(edits.touched(graph)?);
@@ -93,6 +99,8 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
 struct Pass<'a, 'g> {
     graph: &'a mut Graph<'g>,
     reach: Reach,
+    /// The widest approach that this pass closes.
+    limit: f32,
     drift: &'a mut Drift,
     approaches: &'a [Approach],
     /// The place of each vertex's approach.
@@ -122,6 +130,12 @@ impl Pass<'_, '_> {
     fn gap(&self, a: Vertex, b: Vertex) -> f32 {
         (self.reach.from(self.graph.point(a)).distance(self.graph.point(b)) / self.reach.distance)
             as f32
+    }
+
+    /// May an approaching vertex become one with another? A T-junction that is a hair off its
+    /// edge is no sign that the edge's end is off by a whole distance.
+    fn may_pair(&self, approach: &Approach, other: Vertex) -> bool {
+        self.gap(approach.vertex, other) <= (approach.width / HAIRLINE).clamp(self.limit, 1.0)
     }
 
     /// Does the vertex have precedence over what it approaches?
@@ -156,7 +170,7 @@ impl Pass<'_, '_> {
         }
         // Vertices take their turns by precedence, so that end knows by now where it goes.
         let target = self.edits.target(end);
-        if self.gap(vertex, target) <= 1.0
+        if self.may_pair(approach, target)
             && let Some(drift) =
                 self.drift.after_shift(self.graph, vertex, self.graph.point(target))
         {
@@ -179,7 +193,13 @@ impl Pass<'_, '_> {
     /// Leads an edge through a vertex that has precedence.
     fn attract(&mut self, approach: &Approach, is_patient: bool) -> Result<()> {
         let (Approach { vertex, edge, .. }, (foot, end)) = (*approach, self.foot(approach));
-        let may_come = || self.approach_of(end).is_some() && self.gap(vertex, end) <= 1.0;
+        // An end that approaches this very vertex is its pair, however thin the sliver is.
+        let may_come = || {
+            self.approach_of(end).is_some_and(|theirs| {
+                self.may_pair(approach, end)
+                    || (self.foot(theirs).1 == vertex && self.gap(vertex, end) <= 1.0)
+            })
+        };
         if (is_patient && may_come()) || self.is_early(approach) {
             return Ok(());
         }

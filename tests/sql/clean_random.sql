@@ -72,3 +72,11 @@ FROM test.methods, LATERAL (
               ST_SimplifySubdivisionWin(geom, 3, NULL, method, '{"snap": true}') OVER (PARTITION BY scene) AS together
           FROM test.layer) cleaned) results
 GROUP BY method;
+
+-- A layer that lacks only the vertices of its T-junctions keeps its ground, however large the distance.
+SELECT setseed(0.5);
+CREATE TABLE bricks AS
+SELECT ST_MakeEnvelope(x, y, lead(x, 1, 30) OVER (PARTITION BY y ORDER BY x), y + 1) AS geom
+FROM generate_series(0, 29) x, generate_series(0, 29) y WHERE x = 0 OR random() < 0.5 + 0 * (x + y);
+SELECT test.ok(bool_and(ST_Equals(geom, cleaned)), 'bricks keep their ground')
+FROM (SELECT geom, ST_CleanSubdivisionWin(geom, 4, options => '{"coverage": true}') OVER () AS cleaned FROM bricks) results;
