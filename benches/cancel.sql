@@ -45,6 +45,7 @@ INSERT INTO calls (call) VALUES
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"clearance": 0.01}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"simplify_boundary": false}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 1000, $context, 'dp', '{"lonlat": true}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 1000, $context, 'dp', '{"geodesic": true}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"min_area": 1}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 1, $context, 'dp', '{"keep_fraction": 0.2}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"local": true}') OVER ()$$),
@@ -58,6 +59,7 @@ INSERT INTO calls (call) VALUES
     ($$ST_RemotenessWin(geom) OVER ()$$),
     ($$ST_RemotenessWin(geom, options => '{"lonlat": true, "precision": 1e-6}') OVER ()$$),
     ($$ST_SimplifyAudit(geom, rough, 0.01, $context)$$),
+    ($$ST_SimplifyAudit(geom, rough, 1000, $context, '{"geodesic": true}')$$),
     ($$ST_SimplifyTable('$input', 'geom', 'simple', 0.01)$$);
 
 CREATE TABLE cases AS

@@ -423,10 +423,77 @@ COMMENT ON FUNCTION @extschema@._topo_simplify_audit_add(
 -- Tables of any size
 
 DROP FUNCTION @extschema@._topo_simplify_statements(regclass, name, name, regclass, name, boolean);
+DROP FUNCTION @extschema@._topo_simplify_warn(regclass, name);
+
+CREATE OR REPLACE FUNCTION @extschema@._topo_simplify_column_type(
+    relation regclass, column_name name, may_be_missing boolean
+)
+RETURNS text LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    gis text := @extschema@._topo_simplify_schema('postgis'::name);
+    type_id oid;
+    modifier integer;
+BEGIN
+    SELECT atttypid, atttypmod INTO type_id, modifier FROM pg_attribute
+    WHERE attrelid = relation AND attname = column_name AND NOT attisdropped;
+    IF NOT FOUND AND NOT may_be_missing THEN
+        RAISE undefined_column USING MESSAGE = format('table %s has no column %I', relation, column_name);
+    END IF;
+    -- A domain's constraints are about the source, so its base type is the one to copy.
+    WHILE (SELECT typtype = 'd' FROM pg_type WHERE oid = type_id) LOOP
+        SELECT typbasetype, greatest(modifier, typtypmod) INTO type_id, modifier FROM pg_type WHERE oid = type_id;
+    END LOOP;
+    IF type_id NOT IN ((gis || '.geometry')::regtype, (gis || '.geography')::regtype) THEN
+        RAISE datatype_mismatch USING MESSAGE =
+            format('column %I of %s has type %s, not geometry or geography', column_name, relation, type_id::regtype);
+    END IF;
+    RETURN format_type(type_id, modifier);
+END $$;
+
+CREATE FUNCTION @extschema@._topo_simplify_is_geography(relation regclass, column_name name) RETURNS boolean
+LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT @extschema@._topo_simplify_column_type(relation, column_name, true) ~ '\.geography(\([^()]*\))?$'
+$$;
+
+CREATE FUNCTION @extschema@._topo_simplify_inspect(relation regclass, column_name name, is_geodesic boolean)
+RETURNS void LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    is_partitioned boolean := (SELECT relkind = 'p' FROM pg_class WHERE oid = relation);
+    gis text := @extschema@._topo_simplify_schema('postgis'::name);
+    searched text := CASE WHEN is_geodesic THEN 'geography' ELSE 'geometry' END;
+    is_cast boolean := @extschema@._topo_simplify_is_geography(relation, column_name) <> is_geodesic;
+    unindexed regclass;
+BEGIN
+    IF is_cast AND NOT is_geodesic THEN
+        RAISE datatype_mismatch USING
+            MESSAGE = format('column %I of %s is a geography, but the source column is not', column_name, relation),
+            HINT = 'Pass the option geodesic and a tolerance in metres, to take all edges for arcs.';
+    END IF;
+    FOR unindexed IN
+        SELECT DISTINCT CASE WHEN is_partitioned THEN relation ELSE member END
+        FROM @extschema@._topo_simplify_family(relation)
+        WHERE kind IN ('r', 'm') AND NOT EXISTS (
+            SELECT FROM pg_index
+            LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+            JOIN pg_opclass opclass ON opclass.oid = indclass[0]
+            JOIN pg_amop ON amopfamily = opcfamily
+            JOIN pg_operator op ON op.oid = amopopr
+            WHERE indrelid = member AND oprname = '&&' AND indisvalid AND indpred IS NULL AND CASE WHEN is_cast
+                THEN strpos(pg_get_expr(indexprs, indrelid), format('.%s(%I)', searched, column_name)) > 0
+                    OR pg_get_expr(indexprs, indrelid) = format('(%I)::%s.%s', column_name, gis, searched)
+                ELSE attname = column_name END)
+    LOOP
+        RAISE WARNING '% has no spatial index, so each batch reads all of it; run: CREATE INDEX ON % USING gist (%);',
+            unindexed, unindexed, format(CASE WHEN is_cast THEN '(%I::%s.%s)' ELSE '%I' END, column_name, gis, searched);
+    END LOOP;
+    IF row_security_active(relation::oid) THEN
+        RAISE WARNING '% has row-level security; the result takes no account of hidden rows', relation;
+    END IF;
+END $$;
 
 CREATE FUNCTION @extschema@._topo_simplify_read_options(
-    geom_column name, method text, options jsonb,
-    OUT other_tables text[], OUT other_columns name[], OUT rest jsonb
+    source regclass, geom_column name, tolerance float8, method text, options jsonb,
+    OUT other_tables text[], OUT other_columns name[], OUT rest jsonb, OUT is_geodesic boolean, OUT metres float8
 ) LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     key text;
@@ -451,6 +518,19 @@ BEGIN
             HINT = 'Write ["districts", "rivers"], or {"rivers": "way"} to name the geometry columns too.';
     END IF;
     PERFORM @extschema@._topo_simplify_reach(NULL, method, rest);
+    rest := (SELECT coalesce(jsonb_object_agg(lower(btrim(written)), value), '{}')
+             FROM jsonb_each(jsonb_strip_nulls(rest)) entry (written, value));
+    IF @extschema@._topo_simplify_is_geography(source, geom_column) THEN
+        IF rest -> 'geodesic' = 'false' THEN
+            RAISE invalid_parameter_value USING
+                MESSAGE = format('column %I is a geography, so option "geodesic" cannot be false', geom_column);
+        END IF;
+        rest := rest || '{"geodesic": true}';
+        PERFORM @extschema@._topo_simplify_reach(NULL, method, rest);
+    END IF;
+    is_geodesic := rest @> '{"geodesic": true}';
+    -- On the sphere, what lies this near a row matters to it.
+    metres := CASE WHEN is_geodesic THEN least(tolerance, 2e7) + coalesce((rest -> 'clearance')::float8, 0) + 1 END;
 EXCEPTION WHEN invalid_parameter_value THEN
     -- The library knows its caller only as local mode.
     GET STACKED DIAGNOSTICS hint = PG_EXCEPTION_HINT;
@@ -504,16 +584,15 @@ BEGIN
             HINT = 'Run ST_SimplifySubdivisionWin on the workers, as the section "Citus" of docs/scale.md shows.';
     END IF;
     PERFORM @extschema@._topo_simplify_column_type(source, geom_column, false);
-    PERFORM @extschema@._topo_simplify_warn(source, geom_column);
     IF context_table IS NOT NULL THEN
         PERFORM @extschema@._topo_simplify_column_type(context_table, context_column, false);
     END IF;
 END $$;
 
--- The statements that fill one of the tables, among the rows of all.
+-- The statements that fill one of the tables, among the rows of all. With metres, on the sphere.
 CREATE FUNCTION @extschema@._topo_simplify_statements(
     tables regclass[], geom_columns name[], place integer, target_column name,
-    context_table regclass, context_column name, skips_locked boolean,
+    context_table regclass, context_column name, skips_locked boolean, metres float8,
     OUT add_target text, OUT survey text, OUT find_filled text, OUT list_batches text,
     OUT claim text, OUT fill text, OUT await text
 ) LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
@@ -529,17 +608,19 @@ DECLARE
     row_key text := 'pg_catalog.concat(t.tableoid, t.ctid)';
     is_listed text := 't.ctid OPERATOR(pg_catalog.=) ANY ($1)';
     is_in_batch text := row_key || ' OPERATOR(pg_catalog.=) ANY ($2)';
+    -- A row's place is its column, as the type whose index is searched.
+    searched text := gis || CASE WHEN metres IS NULL THEN '.geometry' ELSE '.geography' END;
     -- The index answers the second test. Without one, the first spares most rows the second.
-    is_near text := format(
-        '(t.geom OPERATOR(%1$s.&&) $3) IS TRUE AND t.geom OPERATOR(%1$s.&&) ANY ($4)', gis);
-    no_rows text := format('SELECT NULL::%s.geometry AS geom WHERE false', gis);
-    rows_of text := 'SELECT t.%I::%s.geometry AS geom FROM %s t';
+    is_near text := format(CASE WHEN metres IS NULL THEN '(t.place OPERATOR(%1$s.&&) $3) IS TRUE AND ' ELSE '' END
+        || 't.place OPERATOR(%1$s.&&) ANY ($4)', gis);
+    no_rows text := format('SELECT NULL::%s.geometry AS geom, NULL::%s AS place WHERE false', gis, searched);
+    rows_of text := 'SELECT t.%1$I::%2$s.geometry AS geom, t.%1$I::%4$s AS place FROM %3$s t';
     context text := CASE WHEN context_table IS NULL THEN no_rows
-        ELSE format(rows_of, context_column, gis, @extschema@._topo_simplify_qualified(context_table)) END;
+        ELSE format(rows_of, context_column, gis, @extschema@._topo_simplify_qualified(context_table), searched) END;
     others text := (
         SELECT coalesce(
-            string_agg(format(rows_of, name, gis, @extschema@._topo_simplify_qualified(relation)), ' UNION ALL '),
-            no_rows)
+            string_agg(format(rows_of, name, gis, @extschema@._topo_simplify_qualified(relation), searched),
+                       ' UNION ALL '), no_rows)
         FROM unnest(tables, geom_columns) listed (relation, name) WHERE relation <> source);
 BEGIN
     IF @extschema@._topo_simplify_column_type(source, target_column, true) IS NULL THEN
@@ -570,10 +651,10 @@ BEGIN
         SELECT pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys
         FROM runs, LATERAL (
             SELECT CASE WHEN $2 THEN coalesce(before, 0) OPERATOR(pg_catalog./) (
-                SELECT pg_catalog.max(pg_catalog.pg_column_size(geom))
-                FROM (SELECT %2$s AS geom FROM %3$s t UNION ALL %6$s) t) ELSE run END) b (batch)
+                SELECT pg_catalog.max(pg_catalog.pg_column_size(place))
+                FROM (SELECT NULL, t.%7$I::%8$s AS place FROM %3$s t UNION ALL %6$s) t) ELSE run END) b (batch)
         GROUP BY batch ORDER BY batch
-    $sql$, gis, geom, layer, is_pending, row_key, others, geom_column);
+    $sql$, gis, geom, layer, is_pending, row_key, others, geom_column, searched);
 
     -- A large batch seeks neighbours once for 32 rows in a run, unless their common box holds many others.
     claim := format($sql$
@@ -589,7 +670,7 @@ BEGIN
         ), sought AS (
             SELECT pg_catalog.unnest(CASE
                 WHEN pg_catalog.cardinality($1) OPERATOR(pg_catalog.<=) 1000 THEN boxes
-                WHEN EXISTS (SELECT FROM (SELECT %3$s AS geom FROM %4$s t UNION ALL %10$s UNION ALL %11$s) t
+                WHEN EXISTS (SELECT FROM (SELECT %3$s AS geom, NULL FROM %4$s t UNION ALL %10$s UNION ALL %11$s) t
                              WHERE geom OPERATOR(%1$s.&&) common OFFSET 256) THEN boxes
                 ELSE ARRAY[common] END) AS box
             FROM runs
@@ -600,14 +681,25 @@ BEGIN
             (SELECT %1$s.ST_Extent(box)::%1$s.geometry, pg_catalog.array_agg(box) FROM sought) AS near (extent, boxes)
     $sql$, gis, ours, geom, layer, is_pending, row_key, is_listed, is_in_batch,
         CASE WHEN skips_locked THEN 'SKIP LOCKED' END, others, context);
+    IF metres IS NOT NULL THEN
+        -- Geography's boxes are in space. This grows one as the index search of ST_DWithin does.
+        claim := format($sql$
+            SELECT pg_catalog.count(*) AS size, pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys,
+                NULL::%1$s.geometry AS extent, pg_catalog.array_agg(%1$s._ST_Expand(place, %2$L)) AS boxes
+            FROM (SELECT t.ctid, %6$s, t.%3$I::%1$s.geography FROM %4$s t WHERE %5$s AND %7$s AND %8$s
+                  FOR NO KEY UPDATE %9$s) t (tid, key, place)
+        $sql$, gis, metres, geom_column, layer, is_pending, row_key, is_listed, is_in_batch,
+            CASE WHEN skips_locked THEN 'SKIP LOCKED' END);
+    END IF;
 
     fill := format($sql$
         WITH layer AS NOT MATERIALIZED (
-            SELECT t.tableoid, t.ctid, %3$s AS geom FROM %4$s t
+            SELECT t.tableoid, t.ctid, %3$s AS geom, t.%11$I::%12$s AS place FROM %4$s t
         ), results AS MATERIALIZED (
             SELECT tableoid, ctid, %2$s._topo_simplify_batch(geom, $5, context, $6, $7, wanted) OVER () AS geom
-            FROM (SELECT *, NULL::%1$s.geometry AS context, true AS wanted FROM layer t WHERE %7$s AND %8$s
-                  UNION ALL SELECT *, NULL, false FROM layer t WHERE %9$s AND NOT %8$s
+            FROM (SELECT tableoid, ctid, geom, NULL::%1$s.geometry AS context, true AS wanted
+                  FROM layer t WHERE %7$s AND %8$s
+                  UNION ALL SELECT tableoid, ctid, geom, NULL, false FROM layer t WHERE %9$s AND NOT %8$s
                   UNION ALL SELECT NULL, NULL, geom, NULL, false FROM (%10$s) t WHERE %9$s
                   UNION ALL SELECT NULL, NULL, NULL, geom, false FROM (%6$s) t WHERE %9$s) t
         ), filled AS (
@@ -617,7 +709,7 @@ BEGIN
             RETURNING %1$s.ST_NPoints(%3$s) AS before, %1$s.ST_NPoints(t.%5$I::%1$s.geometry) AS after
         )
         SELECT pg_catalog.count(after), pg_catalog.sum(before), pg_catalog.sum(after) FROM filled
-    $sql$, gis, ours, geom, layer, target_column, context, is_listed, is_in_batch, is_near, others);
+    $sql$, gis, ours, geom, layer, target_column, context, is_listed, is_in_batch, is_near, others, geom_column, searched);
 
     await := format('SELECT true FROM %s t WHERE %s LIMIT 1 FOR NO KEY UPDATE', layer, is_pending);
 END $$;
@@ -674,7 +766,7 @@ BEGIN
         COMMIT;
         SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
     END IF;
-    settings := @extschema@._topo_simplify_read_options(geom_column, method, options);
+    settings := @extschema@._topo_simplify_read_options(source, geom_column, tolerance, method, options);
     SELECT pg_catalog.array_agg(relation ORDER BY place), pg_catalog.array_agg(name ORDER BY place)
     INTO tables, geom_columns
     FROM (SELECT DISTINCT ON (relation) * FROM ROWS FROM (
@@ -687,12 +779,13 @@ BEGIN
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         PERFORM @extschema@._topo_simplify_check_table(
             tables[place], geom_columns[place], target_column, tolerance, context_table, context_column, batch_size);
+        PERFORM @extschema@._topo_simplify_inspect(tables[place], geom_columns[place], settings.is_geodesic);
     END LOOP;
-    PERFORM @extschema@._topo_simplify_warn(context_table, context_column);
+    PERFORM @extschema@._topo_simplify_inspect(context_table, context_column, settings.is_geodesic);
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         statements := @extschema@._topo_simplify_statements(
-            tables, geom_columns, place, target_column, context_table, context_column, commit_batches);
+            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, settings.metres);
         IF statements.add_target IS NOT NULL THEN
             EXECUTE statements.add_target;
             IF commit_batches THEN COMMIT AND CHAIN; END IF;
@@ -709,7 +802,7 @@ BEGIN
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         statements := @extschema@._topo_simplify_statements(
-            tables, geom_columns, place, target_column, context_table, context_column, commit_batches);
+            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, settings.metres);
         IF totals[place] OPERATOR(pg_catalog.=) 0 THEN
             EXECUTE statements.find_filled INTO is_filled;
             IF is_filled THEN
@@ -746,12 +839,18 @@ BEGIN
     END LOOP;
 END $$;
 
-COMMENT ON FUNCTION @extschema@._topo_simplify_read_options(name, text, jsonb) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_column_type(regclass, name, boolean) IS
+    'Internal: the type of a column that has to be a geometry or a geography.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_is_geography(regclass, name) IS
+    'Internal: whether a column is a geography.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_inspect(regclass, name, boolean) IS
+    'Internal: refuses a geography on the plane, and warns of a missing index and of hidden rows.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_read_options(regclass, name, float8, text, jsonb) IS
     'Internal: checks the options of ST_SimplifyTable, and takes out other_tables.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_is_distributed(regclass) IS
     'Internal: whether Citus spreads a table over its workers.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_statements(
-    regclass[], name[], integer, name, regclass, name, boolean
+    regclass[], name[], integer, name, regclass, name, boolean, float8
 ) IS
     'Internal: the statements that ST_SimplifyTable runs.';
 

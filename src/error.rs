@@ -22,10 +22,12 @@ pub enum Error {
     )]
     OutOfRange { place: Place, value: f64, min: f64, max: f64 },
     #[error(
-        "{place} is at ({x}, {y}), but lonlat needs a longitude from -180 to 180 \
+        "{place} is at ({x}, {y}), but lonlat needs a longitude from -180 to 360 \
          and a latitude from -90 to 90"
     )]
     NotLonLat { place: Place, x: f64, y: f64 },
+    #[error("{0} is opposite the next vertex on the globe, so no one arc joins them")]
+    Antipodal(Place),
     #[error(
         "the distance {0} is too large for this layer: thousands of edges are within it of each other"
     )]
@@ -80,6 +82,7 @@ impl Error {
             Self::NotLonLat { .. } => {
                 "Leave out lonlat for projected data, or use ST_Transform(geom, 4326)."
             }
+            Self::Antipodal(_) => "Add a vertex between the two.",
             Self::DistanceTooLarge(_) => {
                 "Use a distance just above the width of the slivers, and far below the size of the rows."
             }

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
 //! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`] | the jobs |
+//! | [`sphere`] | simplifying on the faces of a cube |
 //! | [`clean`], [`simplify`], [`smooth`], [`round`] | the stages |
 //! | [`snap`], [`topology`], [`options`] | the snapping engine; chains; a call's options |
 //! | [`layer`], [`measure`] | rows of geometries; stretches and their errors |
@@ -32,6 +33,7 @@ pub mod select;
 pub mod simplify;
 pub mod smooth;
 pub mod snap;
+pub mod sphere;
 pub mod tile;
 pub mod topology;
 

@@ -44,7 +44,7 @@ pub fn length(a: Position, b: Position, degree: Coord) -> f64 {
 pub fn around(bounds: Bounds, metres: f64) -> Bounds {
     let y = (metres / degree_at(0.0).y).min(180.0);
     let latitude = (bounds.max.y.max(-bounds.min.y) + y).min(90.0);
-    bounds.grown(Coord { x: (metres / degree_at(latitude).x).min(361.0), y })
+    bounds.grown(Coord { x: (metres / degree_at(latitude).x).min(541.0), y })
 }
 
 /// The point of an edge that is nearest to `point`, and its distance.

@@ -1,8 +1,8 @@
 //! How the audit measures: the options `lonlat` and `z`.
 
 use super::edge::{self, Edge};
-use super::globe;
 use super::space::{Position, project};
+use super::{globe, sphere};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, RowId};
 use crate::options::Options;
@@ -11,12 +11,13 @@ use crate::options::Options;
 #[derive(Debug, Clone, Copy)]
 pub struct Metric {
     pub is_lonlat: bool,
+    is_geodesic: bool,
     has_z: bool,
 }
 
 impl Metric {
     pub fn of(options: &Options) -> Self {
-        Self { is_lonlat: options.lonlat, has_z: options.z }
+        Self { is_lonlat: options.lonlat, is_geodesic: options.geodesic, has_z: options.z }
     }
 
     pub fn position(self, layer: &Layer, vertex: u32) -> Position {
@@ -32,6 +33,9 @@ impl Metric {
         let is_same = |end: &Position| point.iter().zip(end).all(|(&a, &b)| is_equal(a, b));
         let distance = match self.is_lonlat {
             _ if segment.iter().any(is_same) => 0.0,
+            _ if self.is_geodesic => {
+                sphere::distance(sphere::vector(plan(point)), segment.map(plan).map(sphere::vector))
+            }
             true => globe::nearest(point, segment).1,
             false => project(point, segment).1,
         };

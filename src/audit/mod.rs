@@ -20,6 +20,7 @@ mod report;
 mod row;
 mod sides;
 mod space;
+mod sphere;
 mod stray;
 mod validity;
 
@@ -83,6 +84,9 @@ impl Claim<'_> {
     pub fn check(&self, host: &dyn Host) -> Result<Report> {
         let Self { original, simplified, tolerances, options, .. } = *self;
         self.check_input()?;
+        if options.geodesic {
+            return sphere::check(self, host);
+        }
         let members = self.context_members(host)?;
         host.poll()?;
         let context = &Surroundings::new(members.iter().flatten())?;

@@ -35,6 +35,11 @@ impl<'a> Row<'a> {
         Ok(Self { id, original, simplified, before, after })
     }
 
+    /// The row without its features, for coordinates that are not those of a plane.
+    pub fn unseen(original: &'a Layer, simplified: &'a Layer, id: RowId) -> Self {
+        Self { id, original, simplified, before: Few::new(), after: Few::new() }
+    }
+
     /// Its features, unless some went and the rest cannot be told apart.
     pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
         let features = self.before.iter().zip(&self.after);
@@ -53,16 +58,9 @@ impl<'a> Row<'a> {
         let mut report = Report::default();
         report.rows = 1;
         report.vertices_after = self.simplified.vertices_of(self.id).len();
-        let structure = self.changed_structure();
-        if let Some(detail) = structure {
-            let start = self.original.coords()[self.original.vertices_of(self.id)].first();
-            report.add(self.fault(Kind::ShapeChanged, start.copied(), detail));
-        } else if let Some((at, detail)) = self.find_deformed_path() {
-            report.add(self.fault(Kind::ShapeChanged, Some(at), detail));
-        }
-        self.check_validity(&mut report);
+        self.check_shape(&mut report);
 
-        let matches = match structure {
+        let matches = match self.changed_structure() {
             None => self.matches(metric, &mut report, host)?,
             Some(_) => None,
         };
@@ -72,6 +70,17 @@ impl<'a> Row<'a> {
             report.add(self.fault(Kind::SideChanged, Some(vertex), detail));
         }
         Ok(report)
+    }
+
+    /// Guarantee 2.
+    pub fn check_shape(&self, report: &mut Report) {
+        if let Some(detail) = self.changed_structure() {
+            let start = self.original.coords()[self.original.vertices_of(self.id)].first();
+            report.add(self.fault(Kind::ShapeChanged, start.copied(), detail));
+        } else if let Some((at, detail)) = self.find_deformed_path() {
+            report.add(self.fault(Kind::ShapeChanged, Some(at), detail));
+        }
+        self.check_validity(report);
     }
 
     fn check_bound(
@@ -111,7 +120,7 @@ impl<'a> Row<'a> {
     }
 
     /// Why the paths before and after do not correspond.
-    fn changed_structure(&self) -> Option<&'static str> {
+    pub fn changed_structure(&self) -> Option<&'static str> {
         let (old, new) = (self.original.row(self.id), self.simplified.row(self.id));
         if new.is_null() {
             Some("the result is NULL")
@@ -157,7 +166,7 @@ impl<'a> Row<'a> {
     }
 
     /// A match for each path, or nothing after reporting a path that has none.
-    fn matches(
+    pub fn matches(
         &self,
         metric: Metric,
         report: &mut Report,

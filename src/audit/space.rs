@@ -26,6 +26,6 @@ pub fn project<const N: usize>(point: [f64; N], [a, b]: [[f64; N]; 2]) -> (f64, 
     (share, norm(difference(offset, along.map(|part| part * share))))
 }
 
-fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
+pub fn dot<const N: usize>(a: [f64; N], b: [f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -3,6 +3,7 @@
 mod area;
 mod bounds;
 mod chord;
+pub mod gnomonic;
 pub mod predicates;
 mod units;
 

@@ -2,7 +2,7 @@
 
 use super::bounds::{greatest, least};
 use super::chord::{cross, dot};
-use super::{Bounds, Coord};
+use super::{Bounds, Coord, gnomonic};
 
 /// Metres per degree along the equator of WGS 84.
 pub const EQUATOR: f64 = 6_378_137.0 * std::f64::consts::PI / 180.0;
@@ -15,13 +15,16 @@ pub enum Units {
     Planar,
     /// Metres, while coordinates are WGS 84 degrees. Segments are straight in degrees.
     Metres,
+    /// Metres on the sphere, while coordinates are those of a [`gnomonic`] projection.
+    Gnomonic,
 }
 
 impl Units {
-    /// The length of one step in X and of one in Y, at `point`.
+    /// The length of one step in X and of one in Y, at `point`. No such pair describes a
+    /// gnomonic projection, which counts as a plane here.
     #[inline]
     pub fn scale_at(self, point: Coord) -> Coord {
-        if self == Self::Planar {
+        if self != Self::Metres {
             return Coord { x: 1.0, y: 1.0 };
         }
         // Unlike the system's cosine, this one gives the same bits everywhere.
@@ -33,6 +36,9 @@ impl Units {
 
     /// The distance between two segments that do not cross.
     pub fn gap(self, ours: [Coord; 2], theirs: [Coord; 2]) -> f64 {
+        if self == Self::Gnomonic {
+            return gnomonic::gap(ours, theirs);
+        }
         let to = |[a, b]: [Coord; 2], point: Coord| {
             let step = step_to_segment(point, self.scale_at(point), a, b);
             let step = scaled(step, self.scale_at(point + step * 0.5));
@@ -44,6 +50,9 @@ impl Units {
 
     /// Margins in X and Y that take in everything within `length` of `bounds`.
     pub fn margins(self, length: f64, bounds: &Bounds) -> Coord {
+        if self == Self::Gnomonic {
+            return Coord { x: gnomonic::margin(length), y: gnomonic::margin(length) };
+        }
         if self == Self::Planar || bounds.is_empty() {
             let margin = least(length, 4.0 * super::MAX_COORDINATE);
             return Coord { x: margin, y: margin };

@@ -17,12 +17,19 @@ pub struct Context {
     blocks: OnceLock<Blocks>,
     shells: OnceLock<Vec<(usize, Bounds)>>,
     lonlat: OnceLock<Result<()>>,
+    faces: OnceLock<Vec<Self>>,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        let (blocks, shells, lonlat) = Default::default();
-        Self { layer: Layer::new("context"), blocks, shells, lonlat }
+        Layer::new("context").into()
+    }
+}
+
+impl From<Layer> for Context {
+    fn from(layer: Layer) -> Self {
+        let (blocks, shells, lonlat, faces) = Default::default();
+        Self { layer, blocks, shells, lonlat, faces }
     }
 }
 
@@ -34,7 +41,7 @@ impl Context {
 
     /// Its features, to add more.
     pub fn layer_mut(&mut self) -> &mut Layer {
-        (self.blocks, self.shells, self.lonlat) = Default::default();
+        (self.blocks, self.shells, self.lonlat, self.faces) = Default::default();
         &mut self.layer
     }
 
@@ -58,6 +65,15 @@ impl Context {
         let shells =
             memory::collect(paths.map(|(at, path)| (at, Bounds::of(self.layer.points(path)))))?;
         Ok(self.shells.get_or_init(|| shells))
+    }
+
+    /// What each face of a cube sees of it. `cut` is called once.
+    pub fn faces(&self, cut: impl FnOnce(&Layer) -> Result<Vec<Self>>) -> Result<&[Self]> {
+        if let Some(faces) = self.faces.get() {
+            return Ok(faces);
+        }
+        let faces = cut(&self.layer)?;
+        Ok(self.faces.get_or_init(|| faces))
     }
 
     /// [`Layer::check_lonlat`], done once.

@@ -258,7 +258,8 @@ impl Layer {
     pub fn check_lonlat(&self) -> Result<()> {
         // Layers that went through a projection or single precision overshoot a little.
         const SLACK: f64 = 1e-6;
-        let is_off = |p: &Coord| p.x.abs() > 180.0 + SLACK || p.y.abs() > 90.0 + SLACK;
+        let longitudes = -180.0 - SLACK..=360.0 + SLACK;
+        let is_off = |p: &Coord| !longitudes.contains(&p.x) || p.y.abs() > 90.0 + SLACK;
         let Some(vertex) = self.coords.iter().position(is_off) else {
             return Ok(());
         };

@@ -6,6 +6,7 @@ use super::heights::SpaceChord;
 use super::hulls::Hulls;
 use super::{Heights, PointId, Stretch, Timetable};
 use crate::Result;
+use crate::geometry::gnomonic::Arc;
 use crate::geometry::predicates::is_on_segment;
 use crate::geometry::{Chord, Coord, Units, scaled, squared_metres, widest_scale};
 use crate::runtime::host::{self, Host};
@@ -44,6 +45,7 @@ pub enum UseHulls {
 enum Metric<'a> {
     Planar(Option<Hulls<'a>>),
     Metres,
+    Sphere,
     Space(Heights),
     Time(Timetable<'a>),
 }
@@ -77,6 +79,11 @@ impl<'a> Ruler<'a> {
         Ok(Self { points, metric: Metric::Metres, scales })
     }
 
+    /// A ruler that gives metres on the sphere for a gnomonic projection.
+    pub fn on_sphere(points: &'a [Coord]) -> Self {
+        Self { points, metric: Metric::Sphere, scales: Vec::new() }
+    }
+
     /// The same ruler for three dimensions.
     pub fn with_heights(self, heights: Heights) -> Self {
         Self { metric: Metric::Space(heights), ..self }
@@ -96,7 +103,11 @@ impl<'a> Ruler<'a> {
     /// The units of its errors.
     #[inline]
     pub fn units(&self) -> Units {
-        if self.scales.is_empty() { Units::Planar } else { Units::Metres }
+        match self.metric {
+            Metric::Sphere => Units::Gnomonic,
+            _ if self.scales.is_empty() => Units::Planar,
+            _ => Units::Metres,
+        }
     }
 
     /// [`Units::scale_at`] for one of the points.
@@ -124,7 +135,18 @@ impl<'a> Ruler<'a> {
     /// its stretch and back. On the plane that is the error it has.
     #[inline]
     pub fn both_ways(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
-        if self.scales.is_empty() { Ok(shortcut) } else { self.with_bulge(shortcut, host) }
+        match self.units() {
+            Units::Planar => Ok(shortcut),
+            Units::Metres => self.with_bulge(shortcut, host),
+            Units::Gnomonic => Ok(self.with_bow(shortcut)),
+        }
+    }
+
+    fn with_bow(&self, shortcut: Shortcut) -> Shortcut {
+        let [a, b] = shortcut.stretch.ends(self.points);
+        let bow = || Arc::new(a, b).bow(&self.points[shortcut.stretch.range()]);
+        let error = if shortcut.error == 0.0 { 0.0 } else { shortcut.error.max(bow()) };
+        Shortcut { error, ..shortcut }
     }
 
     fn with_bulge(&self, shortcut: Shortcut, host: &dyn Host) -> Result<Shortcut> {
@@ -169,6 +191,11 @@ impl<'a> Ruler<'a> {
                     best.offer(vertex, squared_metres(points[vertex], scale_at(vertex), a, b));
                 }
                 best.key.sqrt()
+            }
+            Metric::Sphere => {
+                let arc = Arc::new(a, b);
+                inner.clone().for_each(|vertex| best.offer(vertex, arc.key(points[vertex])));
+                Arc::metres_of(best.key)
             }
             Metric::Space(heights) => {
                 for z in heights.between(stretch) {

@@ -1,6 +1,7 @@
 //! The `method`, `options` and `tolerance` arguments.
 
 mod conflicts;
+mod geodesic;
 mod table;
 mod values;
 
@@ -20,7 +21,7 @@ impl Options {
             Error::InvalidArgument(format!("options must be a JSON object, not {}", brief(json)))
         })?;
         let mut options = Self { local: taker == Taker::Local, ..Self::default() };
-        let mut seen = Vec::new();
+        let (mut seen, mut changed) = (Vec::new(), Vec::new());
         for (written, value) in &object {
             let key = normalized(written);
             let known = TABLE.iter().find(|entry| entry.key == key);
@@ -35,6 +36,7 @@ impl Options {
             if seen.contains(&key) {
                 return Err(Error::InvalidArgument(format!("option \"{key}\" is given twice")));
             }
+            let before = options;
             // As in SQL, null stands for "not given", so jsonb_build_object can pass one on.
             if !value.is_null() && (entry.set)(&mut options, value).is_none() {
                 let (expected, value) = (entry.expected, brief(&value.to_string()));
@@ -42,6 +44,11 @@ impl Options {
                 return Err(Error::InvalidArgument(message));
             }
             seen.push(key);
+            changed.extend((options != before).then_some(entry));
+        }
+        if options.geodesic {
+            options.lonlat = true;
+            geodesic::check(&options, &changed, taker, method)?;
         }
         conflicts::check(&options).map(|()| options)
     }
@@ -62,7 +69,11 @@ impl Options {
 
     /// What the tolerance and the other lengths are given in.
     pub fn units(&self) -> Units {
-        if self.lonlat { Units::Metres } else { Units::Planar }
+        match (self.geodesic, self.lonlat) {
+            (true, _) => Units::Gnomonic,
+            (false, true) => Units::Metres,
+            (false, false) => Units::Planar,
+        }
     }
 }
 

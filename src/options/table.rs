@@ -82,6 +82,10 @@ options! {
     coverage: bool = false, FLAG, for [Whole, Cleaning],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
+    /// As `lonlat`, but edges are arcs of great circles.
+    geodesic: bool = false, FLAG, for [Whole, Local, Audit],
+        hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
+
     /// The cell of the grid to round the result to.
     grid: Option<f64> = None, CELL, for [Whole, Cleaning],
         hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";

@@ -78,6 +78,7 @@ pub fn raise(error: Error) -> ! {
         | Error::NotFinite { .. }
         | Error::OutOfRange { .. }
         | Error::NotLonLat { .. }
+        | Error::Antipodal(_)
         | Error::DistanceTooLarge(_)
         | Error::AlreadyMeasured(_) => ERRCODE_INVALID_PARAMETER_VALUE,
         Error::Unsupported(_) => ERRCODE_FEATURE_NOT_SUPPORTED,

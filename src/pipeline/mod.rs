@@ -13,7 +13,7 @@ use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::{self, Focus, Job, Settings, Simplified};
 use crate::smooth::smooth;
-use crate::{Notice, Result};
+use crate::{Notice, Result, sphere};
 
 /// The pipeline. Calls differ only in how they `choose` the vertices.
 fn stages(
@@ -118,11 +118,17 @@ pub fn clean(
 /// # Ok(()) }
 /// ```
 pub fn run(job: &Job, host: &dyn Host) -> Result<Output> {
+    if job.settings.options.geodesic {
+        return marking(job, host, |job| sphere::simplify(job, None, host));
+    }
     simplifying(job, host, |job| simplify::simplify(job, None, host))
 }
 
 /// [`run`] for a row by itself, whose user may have passed its neighbours as the context.
 pub fn run_alone(job: &Job, host: &dyn Host) -> Result<Output> {
+    if job.settings.options.geodesic {
+        return run(job, host);
+    }
     simplifying(job, host, |job| {
         let result = simplify::simplify(job, None, host)?;
         if job.settings.options.simplify_boundary && result.is_pinned_by_context(job.layer) {
@@ -147,6 +153,9 @@ pub fn run_wanted(
 ) -> Result<Output> {
     let tolerances = &memory::filled(layer.rows().len(), tolerance)?;
     let whole = Job { layer, tolerances, contexts, settings };
+    if settings.options.geodesic {
+        return marking(&whole, host, |job| sphere::simplify(job, Some(wanted), host));
+    }
     // An error has to name a vertex by its place before the trimming.
     whole.check()?;
     let focus = Focus::new(&whole, wanted, host)?;

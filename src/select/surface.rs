@@ -28,6 +28,7 @@ impl Surface {
             // A place that has several names must get one position.
             Self::Globe if y.abs() >= 90.0 => Vector::Z * y.signum(),
             Self::Globe => {
+                let x = if x > 180.0 + 1e-6 { x - 360.0 } else { x };
                 let longitude = if x == -180.0 { 180.0 } else { x };
                 let (east, front) = libm::sincos(longitude.to_radians());
                 let (north, radius) = libm::sincos(y.to_radians());

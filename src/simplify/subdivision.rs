@@ -33,6 +33,7 @@ impl<'a> Subdivision<'a> {
         let points = topology.points();
         let mut ruler = match options.units() {
             Units::Metres => Ruler::in_metres(points, host)?,
+            Units::Gnomonic => Ruler::on_sphere(points),
             Units::Planar => Ruler::planar(points, UseHulls::WhenSlow)?,
         };
         if options.z {

@@ -15,6 +15,11 @@ expect "$(sql -c "SELECT ST_Equals(ST_Union(geom_map), (SELECT geom_map FROM sta
     AND bool_or(ST_Equals(ST_Boundary(geom_map), (SELECT geom_map FROM rivers)))
     AND sum(ST_NPoints(geom_map)) < sum(ST_NPoints(geom)) FROM counties")" t 'tables in step'
 
+recipe 'A geography column' | sql -o /dev/null
+expect "$(sql -c "SELECT bool_and(ST_DWithin(point.geom::geography, ST_Boundary(geog_simple::geometry)::geography, 1000, false))
+    AND bool_or(ST_NPoints(geog_simple::geometry) < ST_NPoints(geog::geometry))
+    FROM zones, ST_DumpPoints(geog::geometry) point")" t 'a geography column'
+
 expect "$(sql -c BEGIN -c "$(recipe 'Update in place')" -c "SELECT bool_and(ST_IsValid(geom))
     AND sum(ST_NPoints(geom)) <= sum(ST_NPoints(geom_simple)) FROM counties" -c ROLLBACK)" t 'an update in place'
 

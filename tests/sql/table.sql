@@ -146,8 +146,8 @@ SELECT test.fails('CALL ST_SimplifyTable(' || arguments || ')', code, pattern) F
     ($$'counties', 'geom', 'x', 1, 'towns', options => '{"other_tables": ["towns"]}'$$, '22023', '%own context%'),
     ($$'counties', 'Geom', 'x', 1$$, '42703', '%no column "Geom"'),
     ($$'counties', 'geom', 'x', 1, 'large_towns'$$, '42703', '%large_towns has no column geom'),
-    ($$'counties', 'name', 'x', 1$$, '42804', '%has type text, not geometry'),
-    ($$'counties', 'geom', 'name', 1$$, '42804', '%has type text, not geometry'),
+    ($$'counties', 'name', 'x', 1$$, '42804', '%has type text, not geometry or geography'),
+    ($$'counties', 'geom', 'name', 1$$, '42804', '%has type text, not geometry or geography'),
     ($$'large_towns', 'place', 'x', 1$$, '42809', '%is not a table%'),
     ($$'counties', 'geom', 'x', 1, commit_batches => true$$, '2D000', '%')
 ) AS cases (arguments, code, pattern);

@@ -13,6 +13,7 @@ mod clearance;
 mod needle;
 mod obstacles;
 mod pocket;
+mod sight;
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -219,6 +220,9 @@ impl<'a> Guard<'a> {
             let point = points[vertex];
             let is_own = stretch.contains(vertex) || stretch.ends(points).contains(&point);
             if is_own || !area.holds(point) || !is_near(&Bounds::at(point)) {
+                return Continue(());
+            }
+            if self.map.options.geodesic && !sight::has(self.map, stretch, point) {
                 return Continue(());
             }
             if let Err(error) = host.poll().and_then(|()| memory::make_room_in(&mut found)) {

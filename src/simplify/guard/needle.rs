@@ -11,7 +11,8 @@
 //!    +------b
 //! ```
 
-use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot};
+use super::sight;
+use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot, gnomonic};
 use crate::measure::Stretch;
 use crate::simplify::subdivision::Subdivision;
 
@@ -31,8 +32,11 @@ fn is_new(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     let hair = HAIR * dot(b - a, b - a).sqrt();
     let is_near = |edge: &[Coord]| Chord::new(edge[0], edge[1]).distance(point) <= hair;
     let around = Bounds::at(point).grown(Coord { x: hair, y: hair } * 2.0);
+    // The projection has rounded, so on the sphere this point may be on the other side.
+    if map.options.geodesic && Chord::new(a, b).distance(point) <= hair.min(gnomonic::TOUCH) {
+        return true;
+    }
     is_near(&[a, b])
-        // Local mode promises that nothing outside a row's box matters to it.
-        && (!map.options.local || map.polylines.bounds(stretch.range()).holds(point))
+        && sight::has(map, stretch, point)
         && !map.polylines.near(stretch.range(), around).any(|run| run.windows(2).any(is_near))
 }

@@ -17,7 +17,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::needle;
-use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot};
+use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot, gnomonic};
 use crate::index::{Side, lanes};
 use crate::measure::{Shortcut, Stretch};
 use crate::simplify::subdivision::Subdivision;
@@ -41,6 +41,7 @@ impl Pocket {
         let (chord, ends) = (Chord::new(a, b), Bounds::at(a).with(b));
         let error = match map.ruler.units() {
             Units::Planar => shortcut.error,
+            Units::Gnomonic => gnomonic::margin(shortcut.error),
             Units::Metres => {
                 let margins = Units::Metres.margins(shortcut.error, &ends);
                 margins.x + margins.y

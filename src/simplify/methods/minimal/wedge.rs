@@ -10,7 +10,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
 
 use crate::Result;
-use crate::geometry::{Bounds, Coord, Units, unit_scale};
+use crate::geometry::{Bounds, Coord, Units, gnomonic, unit_scale};
 use crate::index::lanes;
 use crate::measure::{PointId, Ruler, Stretch};
 use crate::runtime::host::Host;
@@ -33,6 +33,12 @@ pub(super) fn both_ways(
 ) -> Result<[Wedges; 2]> {
     let whole = Stretch::new(candidates[0], candidates[candidates.len() - 1]);
     let points = &ruler.points()[whole.range()];
+    let is_spherical = ruler.units() == Units::Gnomonic;
+    let recentred = is_spherical.then(|| gnomonic::recentred(points)).transpose()?;
+    let (points, tolerance) = match &recentred {
+        Some((points, magnification)) => (&points[..], tolerance * magnification + 1e-6),
+        None => (points, tolerance),
+    };
     let Bounds { min, max } = Bounds::of(points);
     let unit = SIZE * unit_scale((max.x - min.x).max(max.y - min.y)).min(1e200);
     let equator = ruler.units().scale_at(Coord::zero()).x;
@@ -41,7 +47,7 @@ pub(super) fn both_ways(
     let mut stretch = Scaled {
         points: memory::collect(points.iter().map(|&point| (point - min) * unit))?,
         scales: match ruler.units() {
-            Units::Planar => Vec::new(),
+            Units::Planar | Units::Gnomonic => Vec::new(),
             Units::Metres => memory::collect(whole.points().map(scale))?,
         },
         candidates: memory::collect(candidates.iter().map(|&vertex| vertex - whole.first))?,
