@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use crate::Result;
-use crate::geometry::predicates::{is_on_segment, winding};
+use crate::geometry::predicates::{is_on_segment, turn, winding};
 use crate::geometry::{Bounds, Coord};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory;
 
-/// Each level's boxes cover `1 << STEP` times as many segments as those of the level below.
+/// The lowest boxes cover `1 << STEP` segments, and those of each level above twice as many.
 const STEP: usize = 5;
 
 /// Where a point lies relative to a closed polyline.
@@ -39,28 +39,29 @@ impl<'a> Polylines<'a> {
         let mut levels = Vec::new();
         while !level.is_empty() {
             let union = |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-            let above = memory::collect(level.chunks_exact(1 << STEP).map(union))?;
+            let above = memory::collect(level.chunks_exact(2).map(union))?;
             levels.push(std::mem::replace(&mut level, above));
         }
         Ok(Self { points, levels })
     }
 
     /// The longest run that starts at `at`, ends by `last` and has a box that `suits`.
-    #[inline]
+    #[inline(always)]
     fn run(
         &self,
         at: usize,
         last: usize,
         suits: impl Fn(&Bounds) -> bool,
     ) -> Option<(usize, Bounds)> {
-        if last - at < 1 << STEP {
-            return None;
+        let mut bits = at.trailing_zeros().min((last - at).checked_ilog2()?) as usize;
+        while bits >= STEP {
+            let bounds = &self.levels[bits - STEP][at >> bits];
+            if suits(bounds) {
+                return Some((at + (1 << bits), *bounds));
+            }
+            bits -= 1;
         }
-        let bits = at.trailing_zeros().min((last - at).ilog2()) as usize;
-        (1..=bits / STEP).rev().find_map(|height| {
-            let bounds = self.levels[height - 1][at >> (height * STEP)];
-            suits(&bounds).then_some((at + (1 << (height * STEP)), bounds))
-        })
+        None
     }
 
     /// The box of some consecutive points.
@@ -110,34 +111,52 @@ impl<'a> Polylines<'a> {
         }
     }
 
+    /// Is all of `area` surely [outside](Polylines::side) that polygon?
+    pub fn excludes(&self, corners: RangeInclusive<usize>, area: &Bounds) -> bool {
+        let [from, to] = [corners.end(), corners.start()].map(|&end| self.points[end]);
+        let may_touch = |a: Coord, b: Coord| {
+            Bounds::at(a).with(b).meets(area)
+                && area.corners().iter().map(|&corner| turn(a, b, corner)).sum::<i32>().abs() < 4
+        };
+        !may_touch(from, to)
+            && self.winding_of(corners, area, may_touch) == Some(-winding(area.min, from, to))
+    }
+
     /// What these corners add to the winding number of `point`, unless it is on them.
     #[inline(always)]
     pub fn winding(&self, corners: RangeInclusive<usize>, point: Coord) -> Option<i32> {
+        self.winding_of(corners, &Bounds::at(point), |a, b| is_on_segment(point, a, b))
+    }
+
+    /// The same for the least corner of a box, unless an edge `touches` the box.
+    #[inline(always)]
+    fn winding_of(
+        &self,
+        corners: RangeInclusive<usize>,
+        area: &Bounds,
+        touches: impl Fn(Coord, Coord) -> bool,
+    ) -> Option<i32> {
         let (points, (mut at, last), mut total) = (self.points, corners.into_inner(), 0);
+        let (Bounds { min, max }, is_apart) = (*area, |bounds: &Bounds| !bounds.meets(area));
         while at < last {
-            // Seen from outside its box, a run winds as its chord does.
-            if let Some((end, _)) = self.run(at, last, |bounds| !bounds.holds(point)) {
-                total += winding(point, points[at], points[end]);
-                at = end;
-                continue;
-            }
-            let end = next_boundary(at).min(last);
-            // So does any part of a run.
-            let around = self.levels.first().and_then(|level| level.get(at >> STEP));
-            if around.is_some_and(|bounds| !bounds.holds(point)) {
-                total += winding(point, points[at], points[end]);
+            // Seen from outside its box, a run winds as its chord does. So does any part of it.
+            let run = self.run(at, last, is_apart);
+            let end = run.map_or(next_boundary(at).min(last), |(end, _)| end);
+            let lowest = || self.levels.first().and_then(|level| level.get(at >> STEP));
+            if run.is_some() || lowest().is_some_and(is_apart) {
+                total += winding(min, points[at], points[end]);
                 at = end;
                 continue;
             }
             for edge in points[at..=end].windows(2) {
                 let (a, b) = (edge[0], edge[1]);
-                if (a.y < point.y) & (b.y < point.y) | (a.y > point.y) & (b.y > point.y) {
+                if (a.y < min.y) & (b.y < min.y) | (a.y > max.y) & (b.y > max.y) {
                     continue;
                 }
-                if is_on_segment(point, a, b) {
+                if touches(a, b) {
                     return None;
                 }
-                total += winding(point, a, b);
+                total += winding(min, a, b);
             }
             at = end;
         }
