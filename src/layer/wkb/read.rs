@@ -128,6 +128,25 @@ impl Reader<'_> {
         self.path(PathKind::Point, len)
     }
 
+    #[inline(never)]
+    fn any_vertex(&mut self, point: Coord, z: f64, m: f64) -> Step<()> {
+        if self.is_point {
+            // WKB writes an empty point as NaNs.
+            if point.x.is_nan() && point.y.is_nan() {
+                return self.point(0);
+            }
+            self.point(1)?;
+        }
+        self.layer.coords.push(point);
+        if self.has_z {
+            self.layer.z.push(z);
+        }
+        if self.has_m {
+            self.layer.m.push(m);
+        }
+        Ok(())
+    }
+
     fn refuse(&mut self, name: &'static str) -> Step<()> {
         self.check(Err(Error::Unsupported(name)))
     }
@@ -154,20 +173,11 @@ impl GeomProcessor for Reader<'_> {
         _: Option<u64>,
         _: usize,
     ) -> Step<()> {
-        if self.is_point {
-            // WKB writes an empty point as NaNs.
-            if x.is_nan() && y.is_nan() {
-                return self.point(0);
-            }
-            self.point(1)?;
+        if self.is_point | self.has_z | self.has_m {
+            return self.any_vertex(Coord { x, y }, z.unwrap_or(0.0), m.unwrap_or(0.0));
         }
+        // This little is inlined into geozero's loop.
         self.layer.coords.push(Coord { x, y });
-        if self.has_z {
-            self.layer.z.push(z.unwrap_or(0.0));
-        }
-        if self.has_m {
-            self.layer.m.push(m.unwrap_or(0.0));
-        }
         Ok(())
     }
 
