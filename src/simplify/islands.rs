@@ -87,6 +87,7 @@ struct Sieve<'a> {
     polylines: &'a Polylines<'a>,
     /// In the order of their paths.
     candidates: Vec<SmallRing>,
+    /// Both hold only the candidates that may still go, so that none is found over and over.
     boxes: BoxTree,
     blocks: Blocks,
     /// The paths of the candidates that may still go.
@@ -138,8 +139,9 @@ impl<'a> Sieve<'a> {
         }
         let vertices = |ring: &SmallRing| layer.paths()[ring.path].vertices();
         let bounds = |at: usize| Bounds::of(&layer.coords()[vertices(&candidates[at])]);
-        let boxes = BoxTree::build(candidates.len(), bounds, host)?;
-        let blocks = Blocks::new(layer.coords(), candidates.iter().map(vertices), host)?;
+        let boxes = BoxTree::build(candidates.len(), bounds, host)?.movable()?;
+        let mut blocks = Blocks::new(layer.coords(), candidates.iter().map(vertices), host)?;
+        blocks.tree = blocks.tree.movable()?;
         Ok(Self { layer, host, polylines, candidates, boxes, blocks, going, pending: Vec::new() })
     }
 
@@ -148,6 +150,12 @@ impl<'a> Sieve<'a> {
         if self.going.has(path) {
             self.going.remove(path);
             self.pending.try_push(path)?;
+            self.boxes.set(self.candidates.partition_point(|ring| ring.path < path), Bounds::EMPTY);
+            let (list, all) = (&self.blocks.list, self.layer.paths()[path].vertices());
+            let place = |vertex| list.partition_point(|block| block.vertices().start < vertex);
+            for block in place(all.start)..place(all.end) {
+                self.blocks.tree.set(block, Bounds::EMPTY);
+            }
         }
         Ok(())
     }
@@ -240,22 +248,25 @@ impl<'a> Sieve<'a> {
 
     /// Does a candidate with a large box meet itself? Its loops may then cancel out in its area.
     fn is_twisted(&self, candidate: usize) -> Result<bool> {
-        let (SmallRing { path, is_compact, .. }, coords) =
-            (&self.candidates[candidate], self.layer.coords());
-        let all = self.layer.paths()[*path].vertices();
+        let SmallRing { path, is_compact, .. } = self.candidates[candidate];
+        if is_compact {
+            return Ok(false);
+        }
+        let ring = self.layer.points(&self.layer.paths()[path]);
+        let blocks = Blocks::new(ring, std::iter::once(0..ring.len()), self.host)?;
         let is_one_point = |run: &[Coord]| run.iter().all(|&point| point == run[0]);
         let are_adjacent = |[_, end]: [usize; 2], [start, last]: [usize; 2]| {
-            is_one_point(&coords[end..=start])
-                || is_one_point(&coords[last..all.end]) && is_one_point(&coords[all.start..end])
+            is_one_point(&ring[end..=start])
+                || is_one_point(&ring[last..]) && is_one_point(&ring[..end])
         };
-        for start in (all.start..all.end - 1).take_while(|_| !is_compact) {
+        for start in 0..ring.len() - 1 {
             self.host.poll()?;
-            let (ours, ends) = ([start, start + 1], [coords[start], coords[start + 1]]);
-            let near = self.blocks.meeting(&Bounds::of(&ends))?.flat_map(Block::segments);
-            let mut later = near.filter(|theirs| (start + 1..all.end).contains(&theirs[0]));
-            if later.any(|theirs| {
-                !are_adjacent(ours, theirs) && meet(ends, theirs.map(|at| coords[at]))
-            }) {
+            let (ours, ends) = ([start, start + 1], [ring[start], ring[start + 1]]);
+            let near = blocks.meeting(&Bounds::of(&ends))?.flat_map(Block::segments);
+            let mut later = near.filter(|theirs| theirs[0] > start);
+            if later
+                .any(|theirs| !are_adjacent(ours, theirs) && meet(ends, theirs.map(|at| ring[at])))
+            {
                 return Ok(true);
             }
         }
