@@ -3,6 +3,7 @@
 pub(super) mod dp;
 pub(super) mod minimal;
 mod star;
+mod tournament;
 mod visvalingam;
 
 use super::guard::Guard;

@@ -3,9 +3,7 @@
 //! The vertex of the smallest triangle goes first, unless that would leave a
 //! vertex beyond the tolerance. It gets another turn when a neighbour has gone.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
+use super::tournament::Tournament;
 use crate::Result;
 use crate::geometry::{Coord, cross, dot, scaled};
 use crate::measure::Stretch;
@@ -23,32 +21,33 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     let turn_of = |[before, after]: [u32; 2], at: u32| {
         let scale = ruler.scale_at(first + at as usize);
         let side = |end: u32| scaled(points[end as usize] - points[at as usize], scale);
-        Reverse((weight(side(before), side(after), weighting).to_bits(), after - before, at))
+        let weight = weight(side(before), side(after), weighting);
+        u128::from(weight.to_bits()) << 64 | u128::from(after - before) << 32 | u128::from(at)
     };
-    // Each removal takes one turn and adds two, so this never has to grow.
-    let mut turns = memory::with_capacity(2 * points.len())?;
-    turns.extend((1..last).map(|at| turn_of(neighbors[at as usize], at)));
-    let mut turns = BinaryHeap::from(turns);
+    let is_inner = |at: u32| at != 0 && at != last;
+    let mut turns = Tournament::new(points.len(), |at| match is_inner(at as u32) {
+        true => turn_of(neighbors[at], at as u32),
+        false => Tournament::OUT,
+    })?;
 
     let fewest = if points[0] == points[last as usize] { 3 } else { 1 };
     let mut links = last;
-    while let Some(Reverse((_, len, at))) = turns.pop().filter(|_| links > fewest) {
+    while let Some(turn) = turns.winner().filter(|_| links > fewest) {
         proposal.host.poll()?;
-        let [before, after] = neighbors[at as usize];
+        let at = turn as u32 as usize;
+        let [before, after] = neighbors[at];
         let stretch = Stretch::new(first + before as usize, first + after as usize);
-        if after - before != len
-            || sides.is_some_and(|sides| !sides.allow(stretch))
-            || !ruler.is_within(stretch, span.tolerance)?
+        if sides.is_none_or(|sides| sides.allow(stretch))
+            && ruler.is_within(stretch, span.tolerance)?
         {
-            continue;
+            links -= 1;
+            neighbors[before as usize][1] = after;
+            neighbors[after as usize][0] = before;
+            for end in [before, after].into_iter().filter(|&end| is_inner(end)) {
+                turns.set(end as usize, turn_of(neighbors[end as usize], end));
+            }
         }
-        links -= 1;
-        neighbors[at as usize] = [0, 0];
-        neighbors[before as usize][1] = after;
-        neighbors[after as usize][0] = before;
-        for end in [before, after].into_iter().filter(|&end| end != 0 && end != last) {
-            turns.push(turn_of(neighbors[end as usize], end));
-        }
+        turns.set(at, Tournament::OUT);
     }
 
     let mut at = 0;
