@@ -128,7 +128,7 @@ impl<'a> Guard<'a> {
 
     /// A bit for each of up to eight shortcuts of one chain that may not stand.
     /// They lie close together as a rule, so one search serves them all.
-    pub fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
+    fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
         host.poll()?;
         let (map, points) = (self.map, self.map.topology.points());
         debug_assert!(shortcuts.len() <= FANOUT);
@@ -153,9 +153,26 @@ impl<'a> Guard<'a> {
                 Continue(()) => pocket.holds_any(map, &near, len),
                 Break(()) => self.obstacle_in(pocket, None, host)?.is_some(),
             };
-            refused |= u32::from(is_blocked || !clearance::is_kept(map, pocket, host)?) << lane;
+            refused |= u32::from(is_blocked || self.forbids(pocket, host)?) << lane;
         }
         Ok(refused)
+    }
+
+    /// Is a shortcut refused whatever else is kept?
+    #[inline]
+    pub fn forbids(&self, pocket: &Pocket, host: &dyn Host) -> Result<bool> {
+        Ok(!clearance::is_kept(self.map, pocket, host)?)
+    }
+
+    /// Appends at least the obstacles that are [close](Pocket::is_close) to a shortcut,
+    /// but for the vertices of its stretch.
+    pub fn obstacles_near(&self, pocket: &Pocket, found: &mut Vec<PointId>) -> Result<()> {
+        let (stretch, is_near) = (pocket.stretch, |bounds: &_| pocket.is_near(bounds));
+        let search = self.index.obstacles(stretch.first, &pocket.area, Some(&is_near), |vertex| {
+            let noted = if stretch.contains(vertex) { Ok(()) } else { found.try_push(vertex) };
+            noted.map_or_else(Break, Continue)
+        });
+        search.break_value().map_or(Ok(()), Err)
     }
 
     /// What would speak against a shortcut if the inner vertices of `ignored` were gone.
@@ -181,7 +198,7 @@ impl<'a> Guard<'a> {
         host: &dyn Host,
     ) -> Result<Option<Coord>> {
         let points = self.map.topology.points();
-        let is_near = |bounds: &_| pocket.is_near(bounds);
+        let is_near = |bounds: &_| pocket.may_meet(self.map, bounds);
         let found =
             self.index.obstacles(pocket.stretch.first, &pocket.area, Some(&is_near), |vertex| {
                 let point = points[vertex];

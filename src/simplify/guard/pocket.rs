@@ -49,7 +49,7 @@ impl Pocket {
         };
         // An infinite error comes from a Z that is not a number, and bounds nothing.
         let error = Units::Planar.margins(error, &ends).x;
-        let reach = error + 1e-12 * error + HAIR * chord.magnitude_within(&ends);
+        let reach = error + 4.0 * HAIR * error + HAIR * chord.magnitude_within(&ends);
         let width = reach * dot(chord.direction(), chord.direction()).sqrt();
         Self {
             stretch: shortcut.stretch,
@@ -63,9 +63,14 @@ impl Pocket {
     #[inline]
     pub fn holds(&self, map: &Subdivision, point: Coord) -> bool {
         let [a, b] = self.stretch.ends(map.topology.points());
-        (point != a) & (point != b)
-            && self.chord.key(point) <= self.width * self.width
-            && catches(map, self.stretch, point)
+        (point != a) & (point != b) && self.is_close(point) && catches(map, self.stretch, point)
+    }
+
+    /// Is `point` within the error of the shortcut? If not, no pocket of a part of the
+    /// stretch holds it either.
+    #[inline]
+    pub fn is_close(&self, point: Coord) -> bool {
+        self.chord.key(point) <= self.width * self.width
     }
 
     /// Does it hold one of the first `len` points? They are at most 64, padded to a multiple of 4.
@@ -80,6 +85,20 @@ impl Pocket {
         });
         let halves = lanes(near as u32).chain(lanes((near >> 32) as u32).map(|lane| lane + 32));
         halves.take_while(|&at| at < len).any(|at| self.holds(map, points[at]))
+    }
+
+    /// Might it hold a point of the box? A long stretch has many obstacles within its
+    /// error, so it pays to rule them out by the box.
+    pub fn may_meet(&self, map: &Subdivision, bounds: &Bounds) -> bool {
+        const LONG: usize = 64;
+        let is_excluded = || {
+            let hair = HAIR
+                * self
+                    .chord
+                    .magnitude_within(&Bounds::of(&self.stretch.ends(map.topology.points())));
+            map.polylines.excludes(self.stretch.range(), &bounds.grown(Coord { x: hair, y: hair }))
+        };
+        self.is_near(bounds) && (self.stretch.edges() < LONG || !is_excluded())
     }
 
     /// Does the box reach into the strip along the shortcut?

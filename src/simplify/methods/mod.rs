@@ -45,6 +45,11 @@ impl Method {
         self.name
     }
 
+    /// Is it `dp`, whose results the ranking gives too?
+    pub(super) fn is_dp(&self) -> bool {
+        self.name == "dp"
+    }
+
     /// The points to keep, if no chain's tolerance is to be above `cap`.
     pub(super) fn choose(&self, map: &Subdivision, cap: f64, host: &dyn Host) -> Result<PointSet> {
         let mut guard = settle(map, self.propose, cap, host)?;

@@ -1,25 +1,22 @@
 //! Gives each vertex the largest tolerance at which it is needed.
 //!
-//! From the coarsest consistent map, the shortcut with the largest error is
-//! split, again and again. The repairs that a split forces get its value, so
-//! the vertices from any value up are what `dp` keeps at that tolerance.
+//! The vertices above any value are what `dp` keeps at that tolerance, repairs included.
 
+mod conflicts;
+mod levels;
 mod queue;
+mod survey;
+mod values;
 
-use super::guard::Guard;
 use super::job::Job;
-use super::methods::dp;
 use super::output::Picker;
-use super::refine::settle;
 use super::subdivision::Subdivision;
-use crate::index::lanes;
 use crate::layer::{Layer, Rewrite};
-use crate::measure::{PointSet, Shortcut, Stretch};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 use crate::topology::PathClass;
 use crate::{Error, Result};
-use queue::BucketQueue;
+pub(super) use levels::Levels;
 
 /// The value of a vertex that always stays. `ST_FilterByM` would drop one of Infinity,
 /// and WKT rounds the largest double up to that.
@@ -41,8 +38,9 @@ pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
         return Err(Error::AlreadyMeasured(row.index() + 1));
     }
     let topology = job.topology(None, host)?;
-    let (values, all) =
-        values(&Subdivision::new(&topology, layer, contexts, &settings.options, host)?, host)?;
+    let map = Subdivision::new(&topology, layer, contexts, &settings.options, host)?;
+    let (values, all) = Levels::new(&map, host)?.finish(host)?;
+    drop(map);
 
     // Repeated vertices, but for the one that stands for them, are never needed.
     let mut measures = memory::filled(layer.coords().len(), 0.0)?;
@@ -51,7 +49,7 @@ pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
     for (at, path) in layer.paths().iter().enumerate() {
         host.poll()?;
         picker.each(at, &all, |point, vertex| {
-            measures[vertex] = point.map_or(ALWAYS, |point| values[point.index()]);
+            measures[vertex] = point.map_or(ALWAYS, |point| values.get(point));
             Ok(())
         })?;
         let is_start =
@@ -59,79 +57,6 @@ pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
         starts.push(path.vertices().find(is_start).map_or(path.start, |vertex| vertex as u32));
     }
     Ok(Ranked { measures, starts })
-}
-
-/// The value of each point of the topology, and the set of them all.
-fn values(map: &Subdivision, host: &dyn Host) -> Result<(Vec<f64>, PointSet)> {
-    let mut guard = settle(map, dp::propose, f64::INFINITY, host)?;
-
-    let len = map.topology.points().len();
-    let mut ranking = Ranking {
-        values: memory::filled(len, ALWAYS)?,
-        queue: BucketQueue::default(),
-        due: Vec::new(),
-    };
-    for stretch in guard.kept().gaps(map.topology.extent()) {
-        host.poll()?;
-        ranking.queue.push(map.ruler.both_ways(map.ruler.measure(stretch)?, host)?)?;
-    }
-    let mut displaced = Vec::new();
-    while let Some(worst) = ranking.queue.pop() {
-        let value = worst.error.min(ALWAYS);
-        ranking.due.try_push(worst)?;
-        while let Some(shortcut) = ranking.due.pop() {
-            ranking.split(&mut guard, &shortcut, value, &mut displaced, host)?;
-        }
-    }
-    Ok((ranking.values, guard.into_kept()))
-}
-
-struct Ranking {
-    values: Vec<f64>,
-    /// The shortcuts that stand, and some that a repair has split since.
-    queue: BucketQueue,
-    /// The shortcuts that have to be split at the present value.
-    due: Vec<Shortcut>,
-}
-
-impl Ranking {
-    fn split(
-        &mut self,
-        guard: &mut Guard,
-        shortcut: &Shortcut,
-        value: f64,
-        displaced: &mut Vec<Stretch>,
-        host: &dyn Host,
-    ) -> Result<()> {
-        let (vertex, ruler) = (shortcut.farthest, &guard.map().ruler);
-        if guard.kept().has(vertex) {
-            return Ok(());
-        }
-        self.values[vertex.index()] = value;
-        guard.keep(&[vertex], host)?;
-
-        let (mut halves, mut count) = ([*shortcut; 2], 0);
-        for stretch in shortcut.halves().into_iter().filter(|half| half.has_inner()) {
-            let half = ruler.both_ways(ruler.measure(stretch)?, host)?;
-            if half.error >= value {
-                self.due.try_push(half)?;
-            } else {
-                self.queue.push(half)?;
-                (halves[count], count) = (half, count + 1);
-            }
-        }
-        if count > 0 {
-            let refused = guard.refused_among(&halves[..count], host)?;
-            self.due.try_extend(lanes(refused).map(|lane| halves[lane]))?;
-        }
-
-        guard.index_pockets(host)?;
-        guard.pockets_holding(vertex, shortcut.stretch, displaced, host)?;
-        for stretch in displaced.drain(..) {
-            self.due.try_push(ruler.measure(stretch)?)?;
-        }
-        Ok(())
-    }
 }
 
 impl Rewrite for Ranked {
