@@ -113,9 +113,10 @@ impl Classic {
         host: &dyn Host,
     ) -> Result<Ruler<'a>> {
         let ruler = match (self.options.units(), self.algorithm) {
-            (Units::Metres, _) => Ruler::in_metres(points, host)?,
+            (Units::Metres, _) => Ruler::in_metres(points, UseHulls::WhenSlow, host)?,
             (_, Algorithm::DpHull) => Ruler::planar(points, UseHulls::Always)?,
             (_, Algorithm::Minimal) => Ruler::planar(points, UseHulls::WhenSlow)?,
+            _ if self.options.z => Ruler::planar(points, UseHulls::WhenSlow)?,
             _ => Ruler::planar(points, UseHulls::Never)?,
         };
         if !self.options.z {

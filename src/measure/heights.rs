@@ -1,7 +1,15 @@
 //! Z values along polylines, and distance in three dimensions.
 
+use std::ops::Range;
+
+use super::farthest::Farthest;
+use super::hulls::{Enclosure, Gauge};
+use super::metres::Ceiling;
+use super::slab::Slab;
 use super::{PointId, Stretch};
-use crate::geometry::{Coord, greatest, unit_scale};
+use crate::Result;
+use crate::geometry::{Coord, greatest, scaled, unit_scale, widest_scale};
+use crate::runtime::memory::Grow;
 
 /// The Z values of polylines that lie end to end in one array. A polyline has
 /// one profile for each height at which the rows that share it run.
@@ -17,6 +25,74 @@ impl Heights {
         let before = &self.profiles[..self.profiles.partition_point(|&(start, _)| start <= first)];
         let profiles = before.iter().rev();
         profiles.map_while(move |(start, values)| values.get(first - *start..=last - *start))
+    }
+}
+
+/// A shortcut at each of the heights that its stretch has.
+pub(super) struct Storeys<'a> {
+    pub points: &'a [Coord],
+    pub heights: &'a Heights,
+    pub stretch: Stretch,
+    /// The metres per degree at each point; none on the plane.
+    pub scales: &'a [[f32; 2]],
+}
+
+impl Storeys<'_> {
+    fn slabs<'r>(&self, run: &'r Enclosure) -> Result<&'r [Slab]> {
+        if let Some(slabs) = run.slabs.get() {
+            return Ok(slabs);
+        }
+        let (points, mut slabs) = (&self.points[run.vertices.clone()], Vec::new());
+        for z in self.heights.between(self.stretch) {
+            let z = &z[run.vertices.start - self.stretch.first.index()..][..points.len()];
+            slabs.try_push(Slab::of(points, z, &run.hull)?)?;
+        }
+        Ok(run.slabs.get_or_init(|| slabs))
+    }
+}
+
+impl Gauge for Storeys<'_> {
+    fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>) {
+        let ([a, b], first) = (self.stretch.ends(points), self.stretch.first.index());
+        for z in self.heights.between(self.stretch) {
+            let (a_z, b_z) = (z[0], z[z.len() - 1]);
+            let chord = SpaceChord::new(a, a_z, b, b_z);
+            for vertex in vertices.clone() {
+                let (point, height) = (points[vertex], z[vertex - first]);
+                let key = match self.scales.get(vertex) {
+                    None => chord.squared_distance(point, height),
+                    Some(scale) => {
+                        let scale = widest_scale(point, scale.map(f64::from).into(), a, b).1;
+                        let [from, to] = [a, b].map(|end| scaled(end - point, scale));
+                        SpaceChord::new(from, a_z, to, b_z).squared_distance(Coord::zero(), height)
+                    }
+                };
+                best.offer(vertex, key);
+            }
+        }
+    }
+
+    /// Distance to a segment is convex, so it is greatest where a slab meets the hull's corners.
+    fn bound(&self, run: &Enclosure) -> Result<f64> {
+        let (ends @ [a, b], corners) = (self.stretch.ends(self.points), &run.hull.corners);
+        let scale = match self.scales {
+            [] => Coord { x: 1.0, y: 1.0 },
+            _ => Ceiling::over(corners, ends).scale,
+        };
+        let mut most = 0.0_f64;
+        for (z, slab) in self.heights.between(self.stretch).zip(self.slabs(run)?) {
+            let (end, b_z) = (scaled(b - a, scale), z[z.len() - 1]);
+            let (chord, mut square) = (SpaceChord::new(Coord::zero(), z[0], end, b_z), 0.0_f64);
+            for &corner in corners {
+                for height in slab.heights_at(corner) {
+                    square = square.max(chord.squared_distance(scaled(corner - a, scale), height));
+                }
+            }
+            let magnitude = square.sqrt() + end.x.abs() + end.y.abs() + (b_z - z[0]).abs();
+            let padded = square.sqrt() + 64.0 * f64::EPSILON * magnitude;
+            most = if padded.is_nan() { f64::INFINITY } else { most.max(padded) };
+        }
+        Ok(most * most)
     }
 }
 

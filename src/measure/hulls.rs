@@ -10,9 +10,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::farthest::Farthest;
+use super::hull::Hull;
+use super::slab::Slab;
 use crate::Result;
-use crate::geometry::predicates::{compare, turn};
-use crate::geometry::{Bounds, Chord, Coord, dot};
+use crate::geometry::{Chord, Coord};
 use crate::runtime::memory::{self, Grow};
 
 const LEAF_BITS: usize = 6;
@@ -21,6 +22,50 @@ const BRANCH_BITS: usize = 2;
 const LEVELS: usize = 6;
 /// Up to this many vertices, a plain scan is faster than the tree.
 const SHORT: usize = 512;
+
+/// When a ruler turns from scanning to convex hulls. The results are the same.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum UseHulls {
+    /// Never, as in the textbook.
+    Never,
+    /// For runs that are scanned more often than a balanced recursion would.
+    WhenSlow,
+    /// From the start.
+    Always,
+}
+
+/// Measures vertices against one shortcut, under some metric.
+pub(super) trait Gauge {
+    /// Offers some vertices with their keys.
+    fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>);
+
+    /// A key that no vertex of a run exceeds, rounding included.
+    fn bound(&self, run: &Enclosure) -> Result<f64>;
+
+    /// A closer look at a run whose bound is at least `key`.
+    fn may_reach(&self, _run: &Enclosure, _key: f64) -> bool {
+        true
+    }
+}
+
+impl Gauge for Chord {
+    #[inline]
+    fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>) {
+        best.scan(points, vertices, self);
+    }
+
+    fn bound(&self, run: &Enclosure) -> Result<f64> {
+        Ok(run.hull.bound(self))
+    }
+}
+
+/// What holds a run of vertices.
+pub(super) struct Enclosure {
+    pub vertices: Range<usize>,
+    pub hull: Hull,
+    /// One for each profile of heights, once they are needed.
+    pub slabs: OnceLock<Vec<Slab>>,
+}
 
 /// The tree over one array of points. Hulls are built when they prove to be needed.
 pub(super) struct Hulls<'a> {
@@ -33,7 +78,7 @@ pub(super) struct Hulls<'a> {
 #[derive(Default)]
 struct Slot {
     scans: AtomicU8,
-    hull: OnceLock<Box<Hull>>,
+    enclosure: OnceLock<Box<Enclosure>>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,9 +100,10 @@ impl Run {
 }
 
 impl<'a> Hulls<'a> {
-    pub fn new(points: &'a [Coord], patience: u8) -> Result<Self> {
-        let mut levels = Vec::new();
-        let mut runs = if points.len() > SHORT { points.len() >> LEAF_BITS } else { 0 };
+    pub fn new(points: &'a [Coord], when: UseHulls) -> Result<Self> {
+        let (mut levels, patience) = (Vec::new(), if when == UseHulls::Always { 0 } else { 24 });
+        let is_used = when != UseHulls::Never && points.len() > SHORT;
+        let mut runs = if is_used { points.len() >> LEAF_BITS } else { 0 };
         while runs > 0 && levels.len() < LEVELS {
             levels.push(memory::collect((0..runs).map(|_| Slot::default()))?);
             runs >>= BRANCH_BITS;
@@ -65,19 +111,24 @@ impl<'a> Hulls<'a> {
         Ok(Self { points, levels, patience })
     }
 
-    /// Does what [`Farthest::scan`] does.
+    /// Does what [`Gauge::scan`] does.
     #[inline]
-    pub fn scan(&self, best: &mut Farthest, range: Range<usize>, chord: &Chord) -> Result<()> {
-        if range.len() > SHORT {
-            return self.scan_runs(best, range, chord);
+    pub fn scan(&self, best: &mut Farthest, range: Range<usize>, gauge: &impl Gauge) -> Result<()> {
+        if range.len() > SHORT && !self.levels.is_empty() {
+            return self.scan_runs(best, range, gauge);
         }
-        best.scan(self.points, range, chord);
+        gauge.scan(best, self.points, range);
         Ok(())
     }
 
-    fn scan_runs(&self, best: &mut Farthest, range: Range<usize>, chord: &Chord) -> Result<()> {
+    fn scan_runs(
+        &self,
+        best: &mut Farthest,
+        range: Range<usize>,
+        gauge: &impl Gauge,
+    ) -> Result<()> {
         let mut at = range.start.next_multiple_of(1 << LEAF_BITS);
-        best.scan(self.points, range.start..at, chord);
+        gauge.scan(best, self.points, range.start..at);
         // Callers poll between scans, so one scan builds at most one of the largest hulls.
         let (mut bounded, mut has_built_large) = (Vec::new(), false);
         while range.end - at >= 1 << LEAF_BITS {
@@ -86,117 +137,65 @@ impl<'a> Hulls<'a> {
             let run = Run { level, index: at >> (LEAF_BITS + BRANCH_BITS * level) };
             let slot = &self.levels[level][run.index];
             let scans = slot.scans.load(Relaxed);
-            let (is_missing, is_large) = (slot.hull.get().is_none(), level == LEVELS - 1);
+            let (is_missing, is_large) = (slot.enclosure.get().is_none(), level == LEVELS - 1);
             if is_missing && (scans < self.patience || is_large && has_built_large) {
                 slot.scans.store(scans.saturating_add(1), Relaxed);
-                best.scan(self.points, run.vertices(), chord);
+                gauge.scan(best, self.points, run.vertices());
             } else {
                 has_built_large |= is_missing && is_large;
-                bounded.push((self.hull(run)?.bound(chord), run));
+                bounded.push((gauge.bound(self.enclosure(run)?)?, run));
             }
             at = run.vertices().end;
         }
-        best.scan(self.points, at..range.end, chord);
-        self.descend(best, &mut bounded, chord)
+        gauge.scan(best, self.points, at..range.end);
+        self.descend(best, &mut bounded, gauge)
     }
 
     /// Searches runs, the most promising first. It recurses once per level.
-    fn descend(&self, best: &mut Farthest, runs: &mut [(f64, Run)], chord: &Chord) -> Result<()> {
+    fn descend(
+        &self,
+        best: &mut Farthest,
+        runs: &mut [(f64, Run)],
+        gauge: &impl Gauge,
+    ) -> Result<()> {
         runs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for &mut (bound, run) in runs {
             if bound < best.key {
                 break;
             }
+            if !gauge.may_reach(self.enclosure(run)?, best.key) {
+                continue;
+            }
             if run.level == 0 {
-                best.scan(self.points, run.vertices(), chord);
+                gauge.scan(best, self.points, run.vertices());
                 continue;
             }
             let mut children = run.children().map(|child| (0.0, child));
             for (bound, child) in &mut children {
-                *bound = self.hull(*child)?.bound(chord);
+                *bound = gauge.bound(self.enclosure(*child)?)?;
             }
-            self.descend(best, &mut children, chord)?;
+            self.descend(best, &mut children, gauge)?;
         }
         Ok(())
     }
 
-    fn hull(&self, run: Run) -> Result<&Hull> {
-        let cell = &self.levels[run.level][run.index].hull;
-        if let Some(hull) = cell.get() {
-            return Ok(hull);
+    fn enclosure(&self, run: Run) -> Result<&Enclosure> {
+        let cell = &self.levels[run.level][run.index].enclosure;
+        if let Some(enclosure) = cell.get() {
+            return Ok(enclosure);
         }
         let mut points = Vec::new();
         if run.level == 0 {
             points.try_extend(self.points[run.vertices()].iter().copied())?;
         } else {
             for child in run.children() {
-                points.try_extend(self.hull(child)?.corners.iter().copied())?;
+                points.try_extend(self.enclosure(child)?.hull.corners.iter().copied())?;
             }
         }
-        let hull = Box::new(Hull::of(points)?);
-        Ok(cell.get_or_init(|| hull))
+        let (vertices, hull) = (run.vertices(), Hull::of(points)?);
+        Ok(cell.get_or_init(|| Box::new(Enclosure { vertices, hull, slabs: OnceLock::new() })))
     }
 }
 
-struct Hull {
-    /// The lower side from left to right, then the upper side back, each with both ends.
-    corners: Vec<Coord>,
-    lower_len: usize,
-    bounds: Bounds,
-}
-
-impl Hull {
-    /// Andrew's monotone chain.
-    fn of(mut points: Vec<Coord>) -> Result<Self> {
-        // The points come in a few sorted runs, which this sort merges.
-        memory::probe(size_of_val(&points[..]))?;
-        points.sort_by(|&a, &b| compare(a, b));
-        points.dedup();
-        let mut corners: Vec<Coord> = Vec::new();
-        let mut lower_len = 0;
-        for _side in ["lower", "upper"] {
-            lower_len = corners.len();
-            for &point in &points {
-                while matches!(corners[lower_len..], [.., a, b] if turn(a, b, point) <= 0) {
-                    corners.pop();
-                }
-                corners.try_push(point)?;
-            }
-            points.reverse();
-        }
-        Ok(Self { bounds: Bounds::of(&corners), corners, lower_len })
-    }
-
-    /// A key that no point inside exceeds, rounding included.
-    fn bound(&self, chord: &Chord) -> f64 {
-        let along = chord.direction();
-        let across = Coord { x: -along.y, y: along.x };
-        let most = |key: f64, &corner: &Coord| key.max(chord.key(corner));
-        let has_overhang =
-            || [along, -along].iter().any(|&to| chord.overhang(self.extreme(to)) > 0.0);
-        // Distance to a segment is convex, so it is greatest at a corner.
-        let key = if self.corners.len() <= 32 || has_overhang() {
-            self.corners.iter().fold(0.0, most)
-        } else {
-            [self.extreme(across), self.extreme(-across)].iter().fold(0.0, most)
-        };
-        let padded = key.sqrt() + 64.0 * f64::EPSILON * chord.magnitude_within(&self.bounds);
-        padded * padded
-    }
-
-    /// The corner that lies farthest in a direction, by bisection.
-    fn extreme(&self, direction: Coord) -> Coord {
-        let (lower, upper) = self.corners.split_at(self.lower_len);
-        let side = if (direction.y, -direction.x) < (0.0, 0.0) { lower } else { upper };
-        let (mut low, mut high) = (0, side.len() - 1);
-        while low < high {
-            let middle = low.midpoint(high);
-            if dot(side[middle + 1] - side[middle], direction) >= 0.0 {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        side[low]
-    }
-}
+#[cfg(test)]
+mod tests;

@@ -3,12 +3,16 @@
 mod bulge;
 mod farthest;
 mod heights;
+mod hull;
 mod hulls;
+mod metres;
 mod ruler;
+mod slab;
 mod stretch;
 mod timetable;
 
 pub use heights::Heights;
-pub use ruler::{Ruler, Shortcut, UseHulls};
+pub use hulls::UseHulls;
+pub use ruler::{Ruler, Shortcut};
 pub use stretch::{PointId, PointSet, Stretch};
 pub use timetable::Timetable;

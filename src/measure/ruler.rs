@@ -2,13 +2,14 @@
 
 use super::bulge::{self, Position};
 use super::farthest::Farthest;
-use super::heights::SpaceChord;
-use super::hulls::Hulls;
+use super::heights::Storeys;
+use super::hulls::{Hulls, UseHulls};
+use super::metres::MetreChord;
 use super::{Heights, PointId, Stretch, Timetable};
 use crate::Result;
 use crate::geometry::gnomonic::Arc;
 use crate::geometry::predicates::is_on_segment;
-use crate::geometry::{Chord, Coord, Units, scaled, squared_metres, widest_scale};
+use crate::geometry::{Chord, Coord, Units};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory;
 
@@ -31,19 +32,8 @@ impl Shortcut {
     }
 }
 
-/// When a planar ruler turns from scanning to convex hulls. The results are the same.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum UseHulls {
-    /// Never, as in the textbook.
-    Never,
-    /// For runs that are scanned more often than a balanced recursion would.
-    WhenSlow,
-    /// From the start.
-    Always,
-}
-
 enum Metric<'a> {
-    Planar(Option<Hulls<'a>>),
+    Planar,
     Metres,
     Sphere,
     Space(Heights),
@@ -54,6 +44,7 @@ enum Metric<'a> {
 pub struct Ruler<'a> {
     points: &'a [Coord],
     metric: Metric<'a>,
+    hulls: Hulls<'a>,
     /// The metres per degree at each point; none on the plane.
     scales: Vec<[f32; 2]>,
 }
@@ -61,27 +52,23 @@ pub struct Ruler<'a> {
 impl<'a> Ruler<'a> {
     /// A ruler for the plane.
     pub fn planar(points: &'a [Coord], hulls: UseHulls) -> Result<Self> {
-        let hulls = match hulls {
-            UseHulls::Never => None,
-            UseHulls::WhenSlow => Some(Hulls::new(points, 24)?),
-            UseHulls::Always => Some(Hulls::new(points, 0)?),
-        };
-        Ok(Self { points, metric: Metric::Planar(hulls), scales: Vec::new() })
+        let hulls = Hulls::new(points, hulls)?;
+        Ok(Self { points, metric: Metric::Planar, hulls, scales: Vec::new() })
     }
 
     /// A ruler that gives metres for longitudes and latitudes.
-    pub fn in_metres(points: &'a [Coord], host: &dyn Host) -> Result<Self> {
+    pub fn in_metres(points: &'a [Coord], hulls: UseHulls, host: &dyn Host) -> Result<Self> {
         let mut scales = memory::filled(points.len(), [0.0; 2])?;
         host::update(host, &mut scales, |vertex, slot| {
             let scale = Units::Metres.scale_at(points[vertex]);
             *slot = [scale.x as f32, scale.y as f32];
         })?;
-        Ok(Self { points, metric: Metric::Metres, scales })
+        Ok(Self { metric: Metric::Metres, scales, ..Self::planar(points, hulls)? })
     }
 
     /// A ruler that gives metres on the sphere for a gnomonic projection.
-    pub fn on_sphere(points: &'a [Coord]) -> Self {
-        Self { points, metric: Metric::Sphere, scales: Vec::new() }
+    pub fn on_sphere(points: &'a [Coord]) -> Result<Self> {
+        Ok(Self { metric: Metric::Sphere, ..Self::planar(points, UseHulls::Never)? })
     }
 
     /// The same ruler for three dimensions.
@@ -174,22 +161,17 @@ impl<'a> Ruler<'a> {
     pub fn measure(&self, stretch: Stretch) -> Result<Shortcut> {
         let (first, last) = stretch.range().into_inner();
         let scale_at = |vertex| self.scale_at(PointId::new(vertex));
-        let (points, inner) = (self.points, first + 1..last);
+        let (points, scales, inner) = (self.points, &self.scales[..], first + 1..last);
         let (a, b) = (points[first], points[last]);
         let mut best = Farthest::between(first, last);
         let mut error = match &self.metric {
-            Metric::Planar(hulls) => {
+            Metric::Planar => {
                 let chord = Chord::new(a, b);
-                match hulls {
-                    Some(hulls) => hulls.scan(&mut best, inner.clone(), &chord)?,
-                    None => best.scan(points, inner.clone(), &chord),
-                }
+                self.hulls.scan(&mut best, inner.clone(), &chord)?;
                 chord.distance_of(best.key)
             }
             Metric::Metres => {
-                for vertex in inner.clone() {
-                    best.offer(vertex, squared_metres(points[vertex], scale_at(vertex), a, b));
-                }
+                self.hulls.scan(&mut best, inner.clone(), &MetreChord { ends: [a, b], scales })?;
                 best.key.sqrt()
             }
             Metric::Sphere => {
@@ -198,21 +180,8 @@ impl<'a> Ruler<'a> {
                 Arc::metres_of(best.key)
             }
             Metric::Space(heights) => {
-                for z in heights.between(stretch) {
-                    let chord = SpaceChord::new(a, z[0], b, z[last - first]);
-                    for vertex in inner.clone() {
-                        let (point, height) = (points[vertex], z[vertex - first]);
-                        let key = if self.scales.is_empty() {
-                            chord.squared_distance(point, height)
-                        } else {
-                            let scale = widest_scale(point, scale_at(vertex), a, b).1;
-                            let [from, to] = [a, b].map(|end| scaled(end - point, scale));
-                            SpaceChord::new(from, z[0], to, z[last - first])
-                                .squared_distance(Coord::zero(), height)
-                        };
-                        best.offer(vertex, key);
-                    }
-                }
+                let storeys = Storeys { points, heights, stretch, scales };
+                self.hulls.scan(&mut best, inner.clone(), &storeys)?;
                 best.key.sqrt()
             }
             Metric::Time(timetable) => {

@@ -32,8 +32,8 @@ impl<'a> Subdivision<'a> {
     ) -> Result<Self> {
         let points = topology.points();
         let mut ruler = match options.units() {
-            Units::Metres => Ruler::in_metres(points, host)?,
-            Units::Gnomonic => Ruler::on_sphere(points),
+            Units::Metres => Ruler::in_metres(points, UseHulls::WhenSlow, host)?,
+            Units::Gnomonic => Ruler::on_sphere(points)?,
             Units::Planar => Ruler::planar(points, UseHulls::WhenSlow)?,
         };
         if options.z {
