@@ -22,6 +22,16 @@ pub enum Notice {
     FractionOutOfReach { goal: f64, total: usize, count: f64 },
     #[error("{rows} {} smaller than a cell of the grid and came back empty", if *rows == 1 { "row is" } else { "rows are" })]
     Collapsed { rows: usize },
+    #[error(
+        "at least {rows} {} borders that nearly match, and the slivers between them may grow; {}",
+        if *rows == 1 { "row has" } else { "rows have" },
+        if *takes_snap {
+            format!("to close them, add the option \"snap\": {distance:?}")
+        } else {
+            format!("to close them, snap the rows first with ST_CleanSubdivisionWin(geom, {distance:?})")
+        }
+    )]
+    NearlyMatching { rows: usize, distance: f64, takes_snap: bool },
 }
 
 impl Notice {

@@ -53,10 +53,15 @@ impl Options {
         conflicts::check(&options).map(|()| options)
     }
 
+    /// Does any option ask for cleaning?
+    pub fn cleans(&self) -> bool {
+        self.snap != Snap::Off || self.coverage || self.merge_area > 0.0
+    }
+
     /// The distance to clean with, unless no option asks for cleaning, given the tolerances of the rows.
     pub fn cleaning_distance(&self, tolerances: impl Iterator<Item = f64>) -> Result<Option<f64>> {
         match self.snap {
-            Snap::Off => Ok((self.coverage || self.merge_area > 0.0).then_some(0.0)),
+            Snap::Off => Ok(self.cleans().then_some(0.0)),
             Snap::Within(distance) => Ok(Some(distance)),
             Snap::ByTolerance => match tolerances.reduce(f64::min) {
                 Some(f64::INFINITY) => Err(Error::InvalidArgument(

@@ -12,6 +12,7 @@ use crate::topology::{Input, Topology};
 /// and so need to be true to shape only nearby.
 pub struct Focus<'a> {
     wanted: &'a Bits,
+    count: usize,
     /// Where the other rows matter.
     area: Bounds,
     /// Which way the rings ran while they were whole.
@@ -31,7 +32,8 @@ impl<'a> Focus<'a> {
         let Coord { x, y } = job.settings.options.units().margins(tolerance, &bounds);
         let margin = 1.01 * (x + y).min(bounds.max.x - bounds.min.x + bounds.max.y - bounds.min.y);
         let area = bounds.grown(Coord { x: margin, y: margin });
-        Ok(Self { wanted, area, turnings: job.turnings(host)? })
+        let count = wanted.count(0, job.layer.rows().len());
+        Ok(Self { wanted, count, area, turnings: job.turnings(host)? })
     }
 
     /// Drops the vertices of other rows that can go without any effect on the wanted ones:
@@ -39,6 +41,11 @@ impl<'a> Focus<'a> {
     pub fn trim(&self, layer: &mut Layer, host: &dyn Host) -> Result<()> {
         let is_near = |corner: [Coord; 3]| Bounds::of(&corner).meets(&self.area);
         layer.retain(|path, corner| self.wanted.has(path.row.index()) || is_near(corner), host)
+    }
+
+    /// Is more than one row wanted? A call for a single row is too short to give advice on the side.
+    pub(super) fn has_several(&self) -> bool {
+        self.count > 1
     }
 
     /// The chains of the layer, of which only those of the wanted rows may change.

@@ -7,6 +7,7 @@
 mod focus;
 mod fraction;
 mod guard;
+mod hairlines;
 mod islands;
 mod job;
 mod methods;
@@ -40,6 +41,9 @@ pub fn simplify(job: &Job, focus: Option<&Focus>, host: &dyn Host) -> Result<Sim
         Some(focus) => focus.topology(job, host)?,
         None => job.topology(dropped.as_ref(), host)?,
     };
+    if focus.is_none_or(Focus::has_several) {
+        hairlines::report(job, &topology, host)?;
+    }
     let map = Subdivision::new(&topology, job.layer, job.contexts, options, host)?;
     let kept = match options.keep_fraction {
         Some(share) => fraction::search(&map, job, dropped.as_ref(), share, host)?,

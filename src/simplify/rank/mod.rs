@@ -38,6 +38,7 @@ pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
         return Err(Error::AlreadyMeasured(row.index() + 1));
     }
     let topology = job.topology(None, host)?;
+    super::hairlines::report(job, &topology, host)?;
     let map = Subdivision::new(&topology, layer, contexts, &settings.options, host)?;
     let (values, all) = Levels::new(&map, host)?.finish(host)?;
     drop(map);
