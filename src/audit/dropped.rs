@@ -1,38 +1,39 @@
 //! Which rings a result left out, so that the rest can be judged ring by ring.
 
+use super::Claim;
+use super::metric::Metric;
 use crate::Result;
+use crate::geometry::{Bounds, Coord};
 use crate::index::Bits;
 use crate::layer::{Layer, Path, PathKind, Rewrite, RowId, wkb};
 use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
 
-/// The paths of `original` that are missing from `simplified`. It has none of a row
+/// The paths of the original that are missing from the result. It has none of a row
 /// whose result is anything but the original less some rings.
-pub fn find(original: &Layer, simplified: &Layer, host: &dyn Host) -> Result<Bits> {
+pub fn find(claim: &Claim, host: &dyn Host) -> Result<Bits> {
+    let Claim { original, simplified, .. } = *claim;
     let mut dropped = Bits::new(original.paths().len())?;
     for row in original.row_ids() {
         host.poll()?;
         if (1..original.paths_of(row).len()).contains(&simplified.paths_of(row).len()) {
-            find_in_row(original, simplified, row, host)?
-                .into_iter()
-                .for_each(|at| dropped.add(at));
+            find_in_row(claim, row, host)?.into_iter().for_each(|at| dropped.add(at));
         }
     }
     Ok(dropped)
 }
 
 /// A ring that may go touches none that stays, so a few vertices tell which is which.
-fn find_in_row(
-    original: &Layer,
-    simplified: &Layer,
-    row: RowId,
-    host: &dyn Host,
-) -> Result<Vec<usize>> {
+fn find_in_row(claim: &Claim, row: RowId, host: &dyn Host) -> Result<Vec<usize>> {
+    let Claim { original, simplified, tolerances, options, .. } = *claim;
+    let bound = tolerances[row.index()] + options.smooth;
     let is_source = |old: &Path, new: &Path| {
         let (before, after) = (original.points(old), simplified.points(new));
         old.kind == new.kind
             && before.is_empty() == after.is_empty()
-            && after.iter().take(3).all(|point| before.contains(point))
+            && (after.iter().take(3).all(|point| before.contains(point))
+                || options.smooth > 0.0
+                    && may_be_smoothed([before, after], bound, Metric::of(options)))
     };
     let mut results = simplified.paths_of(row).iter().peekable();
     let (mut dropped, mut has_shell) = (Vec::new(), false);
@@ -50,6 +51,16 @@ fn find_in_row(
         }
     }
     Ok(if results.next().is_none() { dropped } else { Vec::new() })
+}
+
+/// A smoothed ring has vertices of its own, but they are within the box of the old ring, and
+/// near its edges, which moved by up to `bound`.
+fn may_be_smoothed([old, new]: [&[Coord]; 2], bound: f64, metric: Metric) -> bool {
+    let (area, limit) = (Bounds::of(old), 2.0 * bound);
+    let is_near = |&point: &Coord| {
+        old.array_windows().any(|&edge| metric.plan_distance(point, edge) <= limit)
+    };
+    new.iter().all(|&point| area.holds(point)) && new.iter().take(3).all(is_near)
 }
 
 /// A copy of `layer` that lacks the `dropped` rings.

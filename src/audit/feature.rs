@@ -2,10 +2,11 @@
 
 use super::few::{Few, few};
 use super::outline::Outline;
+use super::report::{Fault, Kind};
 use super::validity;
 use crate::Result;
-use crate::geometry::Coord;
 use crate::geometry::predicates::compare;
+use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, Member, Path, RowId};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
@@ -43,6 +44,16 @@ impl Feature {
         Ok(few(features))
     }
 
+    /// Is `point` inside? There is no answer on the outline, nor among rings that are not valid.
+    pub fn covers(&self, point: Coord) -> Result<Option<bool>> {
+        if self.outline.dimension() < 2 || !self.outline.bounds.holds(point) {
+            return Ok(Some(false));
+        }
+        let is_sure = self.flaw.is_none()
+            || matches!(&*self.outline.parts, [ring] if self.outline.is_closed(ring));
+        Ok(self.outline.winding(point)?.filter(|_| is_sure).map(|winding| winding != 0))
+    }
+
     /// Is `point`, which is on the outline, on the boundary?
     pub fn is_bounded_at(&self, point: Coord) -> bool {
         self.outline.dimension() == 2
@@ -64,6 +75,34 @@ impl<'a> Change<'a> {
         let (old, new) = (&before.outline, &after.outline);
         let is_unchanged = old.parts == new.parts && old.points == new.points;
         Self { row, before, after, is_unchanged }
+    }
+
+    /// The box of both.
+    pub fn bounds(&self) -> Bounds {
+        self.before.outline.bounds.union(self.after.outline.bounds)
+    }
+
+    /// Is this the very same feature?
+    pub fn is(&self, other: &Change) -> bool {
+        std::ptr::addr_eq(self, other)
+    }
+
+    /// Does it come before another of the same list?
+    pub fn is_before(&self, other: &Change) -> bool {
+        std::ptr::from_ref(self).addr() < std::ptr::from_ref(other).addr()
+    }
+
+    /// A fault of a feature of a row.
+    pub fn fault(
+        &self,
+        kind: Kind,
+        other: Option<&Change>,
+        at: Coord,
+        detail: impl Into<String>,
+    ) -> Fault {
+        let (row, other_row) =
+            (self.row.expect("only rows are checked"), other.and_then(|it| it.row));
+        Fault { kind, row, other_row, location: Some(at), detail: detail.into() }
     }
 
     pub fn stays_valid(&self) -> bool {

@@ -75,9 +75,24 @@ impl Metric {
         twice.sum::<f64>().abs() / 2.0
     }
 
+    /// The length of a ring, or more.
+    pub fn perimeter(self, ring: &[Coord]) -> f64 {
+        self.longest(ring.windows(2).map(|ends| edge::length(ends[1] - ends[0])).sum())
+    }
+
+    /// The most that a way can measure which is this long in coordinates.
+    pub fn longest(self, length: f64) -> f64 {
+        length * self.unit_at(Coord { x: 0.0, y: 90.0 }).y
+    }
+
+    /// The length of one step in X and of one in Y.
+    pub fn unit_at(self, point: Coord) -> Coord {
+        if self.is_lonlat { globe::degree_at(point.y) } else { Coord { x: 1.0, y: 1.0 } }
+    }
+
     /// The corner at a vertex, from 0 to 180 degrees.
     pub fn angle(self, [before, at, after]: [Coord; 3]) -> f64 {
-        let unit = if self.is_lonlat { globe::degree_at(at.y) } else { Coord { x: 1.0, y: 1.0 } };
+        let unit = self.unit_at(at);
         let [back, ahead] =
             [before - at, after - at].map(|step| Coord { x: step.x * unit.x, y: step.y * unit.y });
         libm::atan2(edge::cross(back, ahead).abs(), edge::dot(back, ahead)).to_degrees()

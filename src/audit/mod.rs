@@ -4,6 +4,7 @@
 //! simplifier. With ours it shares the layer and its WKB, the box tree and geo's
 //! exact orientation test, and no decision or measure.
 
+mod atlas;
 mod contacts;
 mod dropped;
 mod edge;
@@ -12,6 +13,7 @@ mod few;
 mod globe;
 mod matching;
 mod metric;
+mod moved;
 mod outline;
 mod pairs;
 mod promises;
@@ -19,6 +21,8 @@ mod relate;
 mod report;
 mod row;
 mod sides;
+mod slivers;
+mod smoothed;
 mod space;
 mod sphere;
 mod stray;
@@ -32,6 +36,7 @@ use crate::layer::Layer;
 use crate::options::{Options, Taker};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
+use atlas::Atlas;
 use feature::{Change, Feature, Multi};
 use metric::Metric;
 use promises::Evidence;
@@ -92,8 +97,9 @@ impl Claim<'_> {
         let context = &Surroundings::new(members.iter().flatten())?;
 
         // The guarantees are about the rings that stay.
-        let dropped = &match options.min_area > 0.0 {
-            true => dropped::find(original, simplified, host)?,
+        let is_moved = moved::applies(options);
+        let dropped = &match options.min_area > 0.0 && !is_moved {
+            true => dropped::find(self, host)?,
             false => Bits::new(original.paths().len())?,
         };
         let has_dropped = dropped.first_in(0, original.paths().len()).is_some();
@@ -104,25 +110,48 @@ impl Claim<'_> {
         let rows = &memory::collect(rows.iter().flatten())?;
 
         let metric = Metric::of(options);
+        let fixed = context.members.iter().map(|member| Change::new(None, member, member));
+        let features = rows.iter().flat_map(|row| row.changes()).chain(fixed);
+        let features = memory::collect(features.filter(|feature| !feature.bounds().is_empty()))?;
+        host.poll()?;
+        let atlas = &Atlas::new(&features, metric)?;
+        if is_moved {
+            let mut report = moved::check(self, rows, atlas, context, host)?;
+            report.vertices_before = original.coords().len();
+            return Ok(report);
+        }
+
         let alone = in_batches(host, rows.len(), BATCH, |batch, host| {
             let mut report = Report::default();
             for row in &rows[batch] {
-                report.merge(row.check(tolerances[row.id.index()], metric, context, host)?);
+                report.merge(self.check_row(row, atlas, context, host)?);
             }
             Ok(report)
         })?;
 
-        let fixed = context.members.iter().map(|member| Change::new(None, member, member));
-        let features = rows.iter().flat_map(|row| row.changes()).chain(fixed);
-        let features = memory::collect(features.filter(|f| !f.before.outline.bounds.is_empty()))?;
-        host.poll()?;
-        let together = pairs::check(&features, host)?;
+        let together =
+            [pairs::check(atlas, host)?, slivers::find_grown(atlas, tolerances, 0.0, host)?];
 
         let evidence = Evidence { options, metric, original, dropped, rows, context };
         let mut report = promises::check(&evidence, host)?;
         report.vertices_before = original.coords().len();
         alone.into_iter().chain(together).for_each(|part| report.merge(part));
         Ok(report)
+    }
+
+    /// Checks a row that was neither cleaned nor rounded to a grid.
+    fn check_row(
+        &self,
+        row: &Row,
+        atlas: &Atlas,
+        context: &Surroundings,
+        host: &dyn Host,
+    ) -> Result<Report> {
+        let (tolerance, smooth) = (self.tolerances[row.id.index()], self.options.smooth);
+        match smooth > 0.0 {
+            true => smoothed::check(row, tolerance + smooth, atlas, context, host),
+            false => row.check(tolerance, atlas.metric, context, host),
+        }
     }
 
     /// Fails if the layers do not fit each other or the options.

@@ -124,6 +124,24 @@ impl Outline {
         Ok(edges.filter(move |edge| edge.bounds().meets(&area)))
     }
 
+    /// Any edge whose box meets `area` and that `is_wanted`.
+    pub fn find_edge(&self, area: Bounds, is_wanted: impl Fn(&Edge) -> bool) -> Option<Edge> {
+        let visit = |run: usize| {
+            let mut edges = self.edges_of(&self.runs[run]);
+            let found = edges.find(|edge| edge.bounds().meets(&area) && is_wanted(edge));
+            found.map_or(ControlFlow::Continue(()), ControlFlow::Break)
+        };
+        match &self.tree {
+            _ if !self.bounds.meets(&area) => None,
+            Some(tree) => tree.search(&area, visit).break_value(),
+            None => {
+                let mut runs =
+                    (0..self.runs.len()).filter(|&run| self.runs[run].bounds.meets(&area));
+                runs.try_for_each(visit).break_value()
+            }
+        }
+    }
+
     /// The edges that hold `point`.
     pub fn edges_at(&self, point: Coord) -> Result<impl Iterator<Item = Edge> + use<'_>> {
         Ok(self.edges_in(Bounds::at(point))?.filter(move |edge| edge.holds(point)))

@@ -1,31 +1,23 @@
 //! What two features can break together: guarantee 3.
 
+use super::atlas::Atlas;
 use super::contacts;
 use super::feature::Change;
 use super::relate::Matrix;
 use super::report::{Fault, Kind, Report};
 use crate::Result;
-use crate::index::BoxTree;
-use crate::runtime::host::{Host, in_batches};
+use crate::runtime::host::Host;
 
-/// Checks each row's feature against itself and all features near it. Rows come first.
-pub fn check(features: &[Change], host: &dyn Host) -> Result<Vec<Report>> {
-    let bounds =
-        |at: usize| features[at].before.outline.bounds.union(features[at].after.outline.bounds);
-    let tree = BoxTree::new(features.len(), bounds)?;
-    let rows = features.partition_point(|feature| feature.row.is_some());
-    in_batches(host, rows, super::BATCH, |batch, host| {
-        let mut report = Report::default();
-        for ours in batch {
-            let mut near = tree.find(&bounds(ours))?;
-            near.retain(|&theirs| theirs as usize >= ours);
-            near.sort_unstable();
-            for theirs in near {
-                host.poll()?;
-                check_pair(&features[ours], &features[theirs as usize], &mut report, host)?;
-            }
+/// Checks each row's feature against itself and all later features near it.
+pub fn check(atlas: &Atlas, host: &dyn Host) -> Result<Report> {
+    let was_there = |feature: &&Change| !feature.before.outline.bounds.is_empty();
+    atlas.survey(host, |ours, report, host| {
+        let near = atlas.near(ours.bounds(), 0.0)?.filter(|theirs| !theirs.is_before(ours));
+        for theirs in near.filter(|theirs| was_there(&ours) && was_there(theirs)) {
+            host.poll()?;
+            check_pair(ours, theirs, report, host)?;
         }
-        Ok(report)
+        Ok(())
     })
 }
 
@@ -34,7 +26,7 @@ fn check_pair(a: &Change, b: &Change, report: &mut Report, host: &dyn Host) -> R
     let mut add = |kind, at, detail| {
         report.add(Fault { kind, row, other_row: b.row, location: Some(at), detail });
     };
-    if !std::ptr::eq(a, b) && a.stays_valid() && b.stays_valid() {
+    if !a.is(b) && a.stays_valid() && b.stays_valid() {
         let before = Matrix::of(a.before, b.before, host)?;
         let after = Matrix::of(a.after, b.after, host)?;
         if let Some(at) = before.find_difference(&after) {

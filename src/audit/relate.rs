@@ -44,6 +44,16 @@ impl Matrix {
         if dimension(a) > dimension(b) { a } else { b }.map(|(_, point)| point)
     }
 
+    /// A point near a place where the interiors meet.
+    pub fn overlap(&self) -> Option<Coord> {
+        self.0[Interior as usize][Interior as usize].map(|(_, point)| point)
+    }
+
+    /// A point near a place where the interior of the first is outside the second.
+    pub fn excess(&self) -> Option<Coord> {
+        self.0[Interior as usize][Exterior as usize].map(|(_, point)| point)
+    }
+
     fn note(&mut self, ours: Location, theirs: Location, dimension: u8, near: Coord) {
         let cell = &mut self.0[ours as usize][theirs as usize];
         if cell.is_none_or(|(known, _)| known < dimension) {

@@ -10,6 +10,8 @@ use crate::layer::RowId;
 
 /// How many faults of each kind a report describes.
 const EXAMPLES: usize = 3;
+/// How many warnings it lists.
+const WARNINGS: usize = 10;
 
 /// A way to break a guarantee or the promise of an option.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -39,6 +41,20 @@ pub enum Kind {
     SharpCorner,
     /// Against `min_area`, a ring went that had to stay.
     RingDropped,
+    /// Against `side`, a polygon does not cover its original, or is not covered by it.
+    WrongSide,
+    /// After cleaning or rounding, two outlines meet other than in common vertices and segments.
+    NotNoded,
+    /// Against `snap`, a gap or an overlap narrower than half the distance was not closed.
+    SliverLeft,
+    /// Against `coverage`, two polygons overlap.
+    OverlapLeft,
+    /// Against `merge_area`, a small part with a neighbour or a small enclosed gap is left.
+    SpeckLeft,
+    /// Against `grid`, a coordinate is not the double nearest to a multiple of the cell.
+    OffGrid,
+    /// A thin gap or overlap between two polygons became wide. This is only ever a warning.
+    SliverGrew,
 }
 
 impl Kind {
@@ -83,6 +99,8 @@ pub struct Report {
     pub max_deviation: f64,
     /// The first few faults of each kind.
     pub faults: Vec<Fault>,
+    /// What breaks no promise but is hardly wanted, each after its size: the few largest.
+    pub warnings: Vec<(f64, Fault)>,
     /// The kinds that were found, and those that an option had the audit look for.
     counts: BTreeMap<Kind, u64>,
 }
@@ -102,7 +120,7 @@ impl Report {
     pub fn to_json(&self, srid: i32) -> Value {
         let mut counts = BTreeMap::from(Kind::ALL.map(|kind| (kind, 0)));
         counts.extend(&self.counts);
-        let faults = self.faults.iter().map(|fault| {
+        let describe = |fault: &Fault| {
             json!({
                 "kind": fault.kind,
                 "row": fault.row.index() + 1,
@@ -110,7 +128,7 @@ impl Report {
                 "location": fault.location.map(|at| format!("SRID={srid};POINT({} {})", at.x, at.y)),
                 "detail": fault.detail,
             })
-        });
+        };
         json!({
             "ok": self.is_ok(),
             "rows": self.rows,
@@ -118,7 +136,8 @@ impl Report {
             "vertices_after": self.vertices_after,
             "max_deviation": self.max_deviation.min(f64::MAX),
             "counts": counts,
-            "faults": Vec::from_iter(faults),
+            "faults": Vec::from_iter(self.faults.iter().map(describe)),
+            "warnings": Vec::from_iter(self.warnings.iter().map(|(_, warning)| describe(warning))),
         })
     }
 
@@ -132,6 +151,12 @@ impl Report {
         self.describe(fault);
     }
 
+    pub(super) fn warn(&mut self, size: f64, warning: Fault) {
+        let place = self.warnings.partition_point(|known| known.0 >= size);
+        self.warnings.insert(place, (size, warning));
+        self.warnings.truncate(WARNINGS);
+    }
+
     /// Adds a report on later rows.
     pub(super) fn merge(&mut self, later: Self) {
         self.rows += later.rows;
@@ -142,6 +167,7 @@ impl Report {
             *self.counts.entry(kind).or_default() += count;
         }
         later.faults.into_iter().for_each(|fault| self.describe(fault));
+        later.warnings.into_iter().for_each(|(size, warning)| self.warn(size, warning));
     }
 
     fn describe(&mut self, fault: Fault) {

@@ -10,7 +10,7 @@ use super::sides::Surroundings;
 use super::stray;
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
-use crate::layer::{Layer, Path, RowId};
+use crate::layer::{Layer, Path, PathKind, RowId};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
@@ -55,9 +55,7 @@ impl<'a> Row<'a> {
         context: &Surroundings,
         host: &dyn Host,
     ) -> Result<Report> {
-        let mut report = Report::default();
-        report.rows = 1;
-        report.vertices_after = self.simplified.vertices_of(self.id).len();
+        let mut report = self.blank_report();
         self.check_shape(&mut report);
 
         let matches = match self.changed_structure() {
@@ -70,6 +68,14 @@ impl<'a> Row<'a> {
             report.add(self.fault(Kind::SideChanged, Some(vertex), detail));
         }
         Ok(report)
+    }
+
+    /// A report that counts this row and its vertices.
+    pub fn blank_report(&self) -> Report {
+        let mut report = Report::default();
+        report.rows = 1;
+        report.vertices_after = self.simplified.vertices_of(self.id).len();
+        report
     }
 
     /// Guarantee 2.
@@ -119,8 +125,14 @@ impl<'a> Row<'a> {
         self.original.paths_of(self.id).iter().zip(self.simplified.paths_of(self.id))
     }
 
-    /// Why the paths before and after do not correspond.
-    pub fn changed_structure(&self) -> Option<&'static str> {
+    /// The kind of each path, and its points before and after.
+    pub fn points(&self) -> impl Iterator<Item = (PathKind, [&[Coord]; 2])> {
+        self.paths()
+            .map(|(old, new)| (old.kind, [self.original.points(old), self.simplified.points(new)]))
+    }
+
+    /// What changed of that which is said once for the whole row.
+    pub fn changed_header(&self) -> Option<&'static str> {
         let (old, new) = (self.original.row(self.id), self.simplified.row(self.id));
         if new.is_null() {
             Some("the result is NULL")
@@ -128,13 +140,19 @@ impl<'a> Row<'a> {
             Some("the SRID changed")
         } else if (old.has_z, old.has_m) != (new.has_z, new.has_m) {
             Some("Z or M came or went")
-        } else if self.original.members_of(self.id) != self.simplified.members_of(self.id)
-            || self.paths().any(|(old, new)| old.vertices().is_empty() != new.vertices().is_empty())
-        {
-            Some("the type, or the number of parts or rings, changed")
         } else {
             None
         }
+    }
+
+    /// Why the paths before and after do not correspond.
+    pub fn changed_structure(&self) -> Option<&'static str> {
+        let has_changed = self.original.members_of(self.id) != self.simplified.members_of(self.id)
+            || self
+                .paths()
+                .any(|(old, new)| old.vertices().is_empty() != new.vertices().is_empty());
+        let detail = "the type, or the number of parts or rings, changed";
+        self.changed_header().or(has_changed.then_some(detail))
     }
 
     /// A path that collapsed, or a ring that turned over. Only simple rings have a direction.
@@ -190,7 +208,7 @@ impl<'a> Row<'a> {
     }
 
     /// With no match, any part of the result may be what replaces a vertex, and Z is left aside.
-    fn farthest_vertex(&self, metric: Metric, host: &dyn Host) -> Result<Deviation> {
+    pub fn farthest_vertex(&self, metric: Metric, host: &dyn Host) -> Result<Deviation> {
         let paths = self.simplified.paths_of(self.id).iter();
         let result =
             Outline::new(paths.map(|path| (path.kind, self.simplified.points(path))), host)?;

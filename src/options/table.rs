@@ -79,7 +79,7 @@ options! {
     clearance: f64 = 0.0, SIZE, for [Whole, Local, Ranking, Audit];
 
     /// Whether overlaps of any width go to one row.
-    coverage: bool = false, FLAG, for [Whole, Cleaning],
+    coverage: bool = false, FLAG, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// As `lonlat`, but edges are arcs of great circles.
@@ -87,7 +87,7 @@ options! {
         hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
 
     /// The cell of the grid to round the result to.
-    grid: Option<f64> = None, CELL, for [Whole, Cleaning],
+    grid: Option<f64> = None, CELL, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
 
     /// The share of the vertices to aim for.
@@ -101,7 +101,7 @@ options! {
     lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Cleaning, Classic, Selection, Audit];
 
     /// The area below which parts and enclosed gaps go to a neighbour.
-    merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning],
+    merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// The sharpest corner that simplification may make, in degrees.
@@ -116,18 +116,18 @@ options! {
     precision: f64 = 0.001, PRECISION, for [Selection];
 
     /// The side of its input that each polygon's outline stays on.
-    side: Option<Side> = None, SIDE, for [Whole, Local],
+    side: Option<Side> = None, SIDE, for [Whole, Local, Audit],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent.";
 
     /// Whether chains without a polygon on each side may change.
     simplify_boundary: bool = true, FLAG, for [Whole, Local, Ranking, Audit];
 
     /// How far rounding the corners may move an outline.
-    smooth: f64 = 0.0, SIZE, for [Whole, Local],
+    smooth: f64 = 0.0, SIZE, for [Whole, Local, Audit],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent; at a tolerance of 0 they only smooth.";
 
     /// How near each other outlines have to run to become one.
-    snap: Snap = Snap::Off, SNAP, for [Whole, Ranking],
+    snap: Snap = Snap::Off, SNAP, for [Whole, Ranking, Audit],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// Whether M is time, and error is measured to where the result is at that time.

@@ -17,7 +17,8 @@ SELECT test.equal(ST_SimplifyAudit(original, simplified, tolerance, town ORDER B
         {"kind": "contact_changed", "row": 2, "other_row": 3, "location": "SRID=3857;POINT(5 0)",
          "detail": "a gap, overlap, touch or crossing came or went"},
         {"kind": "side_changed", "row": 2, "other_row": null, "location": "SRID=3857;POINT(6 1)",
-         "detail": "a context vertex lies between a stretch and its shortcut"}]}', 'the whole report')
+         "detail": "a context vertex lies between a stretch and its shortcut"}],
+    "warnings": []}', 'the whole report')
 FROM rivers;
 
 SELECT test.equal(ST_SimplifyAudit(original, simplified, 1) @> '{"ok": true, "rows": 0}', true, 'no rows')

@@ -20,6 +20,9 @@ pub(super) const PROMISE: Promise =
 /// The degrees by which a corner may be too sharp through rounding.
 const ROUNDING: f64 = 1e-4;
 
+/// A corner above this many degrees may be part of a curve.
+const ROUND: f64 = 150.0;
+
 /// How the original's paths pass a point.
 #[derive(Clone, Copy)]
 enum Passage {
@@ -73,7 +76,13 @@ fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()
     for (row, at, neighbors, angle) in sharp {
         host.poll()?;
         let passage = passages[&key(at)];
-        let is_exempt = matches!(passage, Passage::Node) || passage.is_between(neighbors);
+        // Smoothing adds vertices, and shortens the edges of a corner that it has to leave.
+        let is_exempt = match passage {
+            Passage::Node => true,
+            _ if evidence.options.smooth == 0.0 => passage.is_between(neighbors),
+            Passage::Unseen => angle > ROUND,
+            Passage::Between([a, b]) => evidence.metric.angle([a, at, b]) <= angle + ROUNDING,
+        };
         if !is_exempt && reported.replace(row.id) != Some(row.id) {
             report.add(row.fault(
                 PROMISE.kind,

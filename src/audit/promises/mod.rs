@@ -4,6 +4,7 @@ mod boundary;
 mod clearance;
 mod min_angle;
 mod min_area;
+mod side;
 
 use super::metric::Metric;
 use super::report::{Kind, Report};
@@ -17,9 +18,10 @@ use crate::runtime::host::Host;
 
 /// The other options that an audit takes have no check of their own. `lonlat` and `z` choose the
 /// [`Metric`]. `keep_fraction` is an aim that the bound and the topology overrule, and `local`
-/// says how a result is made: neither rules out any result.
-const ALL: [Promise; 4] =
-    [boundary::PROMISE, clearance::PROMISE, min_angle::PROMISE, min_area::PROMISE];
+/// and `weighting` say how a result is made: none of them rules out any result. The options that
+/// move vertices change the checks of the guarantees themselves.
+const ALL: [Promise; 5] =
+    [boundary::PROMISE, clearance::PROMISE, min_angle::PROMISE, min_area::PROMISE, side::PROMISE];
 
 /// An option, and the way to check it.
 struct Promise {
