@@ -50,6 +50,11 @@ INSERT INTO calls (call) VALUES
     ($$ST_SimplifySubdivisionWin(geom, 1, $context, 'dp', '{"keep_fraction": 0.2}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"local": true}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'minimal', '{"min_angle": 60}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"snap": true, "grid": 0.0001}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"smooth": 0.01}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"side": "outer"}') OVER ()$$),
+    ($$ST_CleanSubdivisionWin(geom, 0.001, $context, '{"coverage": true, "merge_area": 0.01}') OVER ()$$),
+    ($$ST_AsMVTGeomWin(geom, 'BOX(-180 -180,180 180)'::box2d) OVER ()$$),
     ($$ST_SimplifySubdivision(geom, 0.01, $context)$$),
     ($$ST_SimplifyConsistent(geom, 0.01, $context)$$),
     ($$ST_SimplifyWithNeighbors(geom, 0.01, geom, $context)$$),
@@ -60,6 +65,8 @@ INSERT INTO calls (call) VALUES
     ($$ST_RemotenessWin(geom, options => '{"lonlat": true, "precision": 1e-6}') OVER ()$$),
     ($$ST_SimplifyAudit(geom, rough, 0.01, $context)$$),
     ($$ST_SimplifyAudit(geom, rough, 1000, $context, '{"geodesic": true}')$$),
+    ($$ST_SimplifyAudit(geom, rough, 0.01, $context, '{"snap": true, "grid": 0.0001}')$$),
+    ($$ST_SimplifyAudit(geom, rough, 0.01, $context, '{"smooth": 0.01}')$$),
     ($$ST_SimplifyTable('$input', 'geom', 'simple', 0.01)$$);
 
 CREATE TABLE cases AS

@@ -6,6 +6,7 @@ SELECT lower(split_part(call, '(', 1)) AS name, kind, call,
     format('concat(%s, %s) AS answer', CASE kind WHEN 'aggregate' THEN 'min(id)' ELSE 'id' END, call) AS item
 FROM (VALUES
     ('scalar', 'ST_SimplifyConsistent(geom, tolerance, context)'),
+    ('scalar', 'ST_SimplifyConsistent(geom, tolerance, context, options => ''{"side": "outer"}'')'),
     ('scalar', 'ST_SimplifyWithNeighbors(geom, tolerance, context)'),
     ('scalar', 'ST_SimplifyWithNeighbors(geom, tolerance, NULL, context)'),
     ('scalar', 'ST_SimplifyClassic(geom, tolerance)'),
@@ -17,7 +18,10 @@ FROM (VALUES
     ('window', 'ST_SelectHausdorffWin(geom, tolerance) OVER ()'),
     ('window', 'ST_RemotenessWin(geom) OVER ()'),
     ('aggregate', 'ST_SimplifySubdivision(geom, tolerance, context)'),
-    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context)')
+    ('aggregate', 'ST_SimplifySubdivision(geom, tolerance, context, ''dp'', ''{"smooth": 2}'')'),
+    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context)'),
+    ('aggregate', 'ST_SimplifyAudit(geom, ST_SnapToGrid(geom, 0.5), tolerance, context, ''{"snap": true, "grid": 0.5}'')'),
+    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"smooth": 2}'')')
 ) AS calls (kind, call);
 GRANT SELECT ON test.calls TO PUBLIC;
 
