@@ -7,13 +7,13 @@ use topo_simplify::index::Bits;
 use topo_simplify::layer::RowId;
 use topo_simplify::pipeline;
 use topo_simplify::simplify::{Job, Method, Settings};
-use topo_simplify_fuzz::{HOST, Scene, assert_sound, layer_of, written};
+use topo_simplify_fuzz::{HOST, Scene, assert_free_of_row_order, assert_sound, layer_of, run};
 
 fuzz_target!(|scene: Scene| {
     let Ok(settings) = &Settings::parse(scene.method, &scene.options) else { return };
     let (layer, contexts) = (&scene.layer(), &[&scene.context()]);
     let job = Job { layer, tolerances: &scene.tolerances, contexts, settings };
-    let result = run(&job);
+    let result = run(&job).unwrap();
     assert_sound(&job, &result);
     assert_free_of_row_order(&scene, &job, &result);
 
@@ -23,24 +23,11 @@ fuzz_target!(|scene: Scene| {
     }
     let is_plain = options.min_angle == 0.0 && options.keep_fraction.is_none();
     if settings.method.name() == "minimal" && is_plain {
-        let by_dp = run(&Job { settings: &Settings { method: Method::default(), options }, ..job });
+        let by_dp = run(&Job { settings: &Settings { method: Method::default(), options }, ..job })
+            .unwrap();
         assert!(layer_of(&result).coords().len() <= layer_of(&by_dp).coords().len());
     }
 });
-
-fn run(job: &Job) -> Vec<Vec<u8>> {
-    let output = pipeline::run(job, HOST).unwrap();
-    let (layer, marks) = output.view(job.layer);
-    written(layer, marks)
-}
-
-fn assert_free_of_row_order(scene: &Scene, job: &Job, expected: &[Vec<u8>]) {
-    let mut scene = scene.clone();
-    scene.rows.reverse();
-    scene.tolerances.reverse();
-    let result = run(&Job { layer: &scene.layer(), tolerances: &scene.tolerances, ..*job });
-    assert!(result.iter().rev().eq(expected), "the order of rows mattered");
-}
 
 fn assert_first_row_is_local(scene: &Scene, job: &Job, expected: &[u8]) {
     let (mut layer, mut wanted) = (scene.layer(), Bits::new(scene.rows.len()).unwrap());

@@ -5,5 +5,8 @@ mod frame;
 mod judge;
 mod scene;
 
-pub use judge::{HOST, assert_none_of, assert_sound, layer_of, written};
-pub use scene::Scene;
+pub use judge::{
+    HOST, assert_free_of_row_order, assert_none_of, assert_promises, assert_sound, layer_of, run,
+    written,
+};
+pub use scene::{Reshaping, Scene};

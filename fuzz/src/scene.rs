@@ -19,8 +19,28 @@ pub struct Scene {
     pub options: String,
 }
 
+/// A scene with options that move vertices.
+#[derive(Debug)]
+pub struct Reshaping(pub Scene);
+
 impl Arbitrary<'_> for Scene {
     fn arbitrary(bytes: &mut Unstructured) -> Result<Self> {
+        Self::with_options(bytes, &DROPPING, seldom)
+    }
+}
+
+impl Arbitrary<'_> for Reshaping {
+    fn arbitrary(bytes: &mut Unstructured) -> Result<Self> {
+        Scene::with_options(bytes, &MOVING, |bytes| Ok(bytes.int_in_range(0..=2)? == 2)).map(Self)
+    }
+}
+
+impl Scene {
+    fn with_options(
+        bytes: &mut Unstructured,
+        keys: &[&str],
+        is_given: fn(&mut Unstructured) -> Result<bool>,
+    ) -> Result<Self> {
         let method = *bytes.choose(&["dp", "minimal", "star", "visvalingam"])?;
         let is_lonlat = seldom(bytes)?;
         let frame = Frame::pick(bytes, is_lonlat)?;
@@ -28,11 +48,15 @@ impl Arbitrary<'_> for Scene {
 
         let mut options = Vec::from_iter(is_lonlat.then(|| r#""lonlat": true"#.to_owned()));
         let mut has_z = seldom(bytes)?;
-        for key in KEYS {
-            if seldom(bytes)? {
+        for &key in keys {
+            if is_given(bytes)? {
                 let value = match key {
-                    "clearance" => format!("{:?}", length(bytes)?),
-                    "min_area" => format!("{:?}", length(bytes)? * length(bytes)?),
+                    "clearance" | "smooth" => format!("{:?}", length(bytes)?),
+                    "snap" => format!("{:?}", length(bytes)? / 4.0),
+                    "grid" => format!("{:?}", frame.length(bytes, false)? / 4.0),
+                    "side" => format!("{:?}", bytes.choose(&["inner", "outer"])?),
+                    "weighting" => "0.7".to_owned(),
+                    "merge_area" | "min_area" => format!("{:?}", length(bytes)? * length(bytes)?),
                     "min_angle" => (15 * bytes.int_in_range(0..=12)?).to_string(),
                     "keep_fraction" => format!("0.{}", bytes.int_in_range(0..=9)?),
                     _ => (key != "simplify_boundary").to_string(),
@@ -57,8 +81,18 @@ impl Arbitrary<'_> for Scene {
     }
 }
 
-const KEYS: [&str; 7] =
-    ["clearance", "keep_fraction", "local", "min_angle", "min_area", "simplify_boundary", "z"];
+const DROPPING: [&str; 9] = [
+    "clearance",
+    "keep_fraction",
+    "local",
+    "min_angle",
+    "min_area",
+    "side",
+    "simplify_boundary",
+    "weighting",
+    "z",
+];
+const MOVING: [&str; 5] = ["coverage", "grid", "merge_area", "smooth", "snap"];
 
 fn seldom(bytes: &mut Unstructured) -> Result<bool> {
     Ok(bytes.int_in_range(0..=5)? == 5)
