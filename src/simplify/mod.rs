@@ -13,6 +13,7 @@ mod job;
 mod methods;
 mod output;
 mod proposal;
+mod prune;
 mod rank;
 mod refine;
 mod settings;

@@ -1,17 +1,17 @@
 //! The option `side`: shortcuts that only add to their polygons, or only take from them.
 //!
-//! A shortcut may stand if its whole stretch lies on one side of the line through it. Its pocket
-//! then winds in one sense only, so no point leaves the polygon, or none enters it.
+//! A shortcut may stand if its stretch neither crosses it nor reaches around to its wrong side.
+//! Its pocket then winds in one sense only, so no point leaves the polygon, or none enters it.
 //!
 //! ```text
-//!                                  t
-//!     a-----------b               / \             For an outer outline, the left
-//!      \   .-.   /           a---/---\---b        shortcut may stand. The right one is
-//!       '-'   '-'             \ /     \ /         split at its trespasser t.
-//!        polygon               '       '
+//!                .---.              t
+//!     a------b  /     \            / \           For an outer outline, the left shortcut may
+//!      \      \/      /       a---/---\---b      stand, though its bay crosses the line beyond b.
+//!       '------------'         \ /     \ /       The right one is split at its trespasser t.
+//!          polygon              '       '
 //! ```
 //!
-//! The farthest trespasser is on the stretch's convex hull, so splitting there is Quickhull.
+//! Splitting at the farthest trespasser is Quickhull.
 
 use std::cmp::Reverse;
 
@@ -70,7 +70,12 @@ impl<'a> Sides<'a> {
         Ok(Self { points, edges })
     }
 
-    /// Would this inner vertex of a stretch be on the wrong side of its shortcut?
+    /// Does a stretch belong to a polygon?
+    pub fn bind(&self, stretch: Stretch) -> bool {
+        self.edges.iter().any(|set| set.has(stretch.first))
+    }
+
+    /// Is this inner vertex of a stretch on the wrong side of the line through its ends?
     #[inline]
     pub fn trespasses(&self, vertex: PointId, stretch: Stretch) -> bool {
         let [a, b] = stretch.ends(self.points);
@@ -84,7 +89,7 @@ impl<'a> Sides<'a> {
 
     /// May a shortcut replace this stretch?
     pub fn allow(&self, stretch: Stretch) -> bool {
-        !stretch.inner().any(|vertex| self.trespasses(vertex, stretch))
+        self.excursions(stretch).next().is_none()
     }
 
     /// The vertex that is farthest on the wrong side, if any is. Of equals it is the one
@@ -92,9 +97,29 @@ impl<'a> Sides<'a> {
     pub fn trespasser(&self, stretch: Stretch) -> Option<PointId> {
         let [a, b] = stretch.ends(self.points);
         let (chord, middle) = (Chord::new(a, b), stretch.first.index() + stretch.edges() / 2);
-        stretch.inner().filter(|&vertex| self.trespasses(vertex, stretch)).max_by_key(|&vertex| {
+        self.excursions(stretch).flat_map(Stretch::inner).max_by_key(|&vertex| {
             let aside = chord.across(self.points[vertex]).abs();
             (aside.to_bits(), Reverse(vertex.index().abs_diff(middle)))
+        })
+    }
+
+    /// The parts of a stretch whose inner vertices trespass. One that leaves and comes back at or
+    /// beyond the same end of the shortcut does not count, as it winds around no point of it.
+    fn excursions(&self, stretch: Stretch) -> impl Iterator<Item = Stretch> {
+        let (points, ends, mut rest) = (self.points, stretch.ends(self.points), stretch.inner());
+        let all = std::iter::from_fn(move || {
+            let out = rest.find(|&vertex| self.trespasses(vertex, stretch))?;
+            let back = rest.find(|&vertex| !self.trespasses(vertex, stretch));
+            Some(Stretch::new(out - 1, back.unwrap_or(stretch.last)))
+        });
+        // The sign tells at or beyond which end an edge meets the line, and is 0 between them.
+        let place = move |from: PointId, to: PointId| {
+            let [a, b] = ends.map(|end| turn(points[from], points[to], end));
+            a + b
+        };
+        all.filter(move |&part| {
+            let (out, back) = (place(part.first, part.first + 1), place(part.last, part.last - 1));
+            part == stretch || out * back <= 0
         })
     }
 }

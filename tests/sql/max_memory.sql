@@ -38,3 +38,6 @@ SELECT squeeze(item) FROM test.calls;
 SET topo_simplify.threads = 2;
 SELECT squeeze(replace(item, 'context)', format('context, %L)', method)))
 FROM test.calls, test.methods WHERE name = 'st_simplifysubdivisionwin';
+SELECT squeeze(replace(item, 'context)', format('context, options => %L)', options)))
+FROM test.calls, (VALUES ('{"smooth": 2}'), ('{"side": "outer"}')) AS looks (options)
+WHERE name = 'st_simplifysubdivisionwin';

@@ -32,6 +32,12 @@ FROM (VALUES ('dp'), ('minimal'), ('visvalingam')) AS methods (method), (VALUES
      'MULTIPOLYGON(((0 0,20 0,0 20,0 0),(1 1,1 2,2 1,1 1)))')
 ) AS cases (what, options, before, after);
 
+-- This bay reaches behind the line through its mouth, whose ends are nodes.
+SELECT test.same(ST_SimplifyConsistent(ST_MakePolygon(shore), 25, 'MULTIPOINT(0 0,10 0)', method, '{"side": "outer"}'),
+    'POLYGON((0 0,10 0,90 90,90 -90,-90 -90,-90 9,0 0))', 'a hooked bay is closed by ' || method)
+FROM test.methods,
+    ST_GeomFromText('LINESTRING(0 0,-1 -9,22 -9,22 4,20 4,20 -5,10 -5,10 0,90 90,90 -90,-90 -90,-90 9,0 0)') AS shore;
+
 CALL test.make_scenes(count => 8, seed => 0.3);
 SELECT test.check(4), test.ok(trespassers('outer') <> '{}' AND trespassers('inner') <> '{}', 'by default both sides change');
 SELECT test.check(4, method, options), test.equal(trespassers(side), '{}', format('%s by %s', side, method)),
@@ -60,6 +66,37 @@ FROM islands, test.methods, sides, (VALUES (2, '{}'::jsonb), (200000, '{"lonlat"
 SELECT test.ok(ST_Equals(ST_SimplifyConsistent(geom, 'Infinity', NULL, method, '{"side": "outer"}'), ST_ConvexHull(geom)),
     'with no bound, the outer outline is the convex hull, by ' || method)
 FROM islands, unnest('{dp,minimal}'::text[]) AS method WHERE ST_IsValid(geom, 0);
+
+-- Shores with winding fjords and capes: the outlines of random walks.
+CREATE TABLE shores AS
+SELECT ST_MakePolygon(ST_ExteriorRing(ST_Buffer(ST_MakeLine(ST_Point(x, y) ORDER BY step), 0.15, 1))) AS geom
+FROM (SELECT walk, step, sum(random() - 0.5) OVER taken * 3 AS x, sum(random() - 0.5) OVER taken * 3 AS y
+      FROM generate_series(1, 4) AS walk, generate_series(1, 250) AS step
+      WINDOW taken AS (PARTITION BY walk ORDER BY step)) AS steps
+GROUP BY walk;
+
+-- A kept vertex is needed if the shortcut past it is too far, on the wrong side, or in the way.
+CREATE FUNCTION spare_vertices(side text, original geometry, result geometry, tolerance float8) RETURNS bigint RETURN (
+    SELECT count(*)
+    FROM ST_ExteriorRing(result) AS ring, ST_ExteriorRing(original) AS shore, generate_series(2, ST_NPoints(ring) - 1) AS n,
+        ST_MakePolygon(ST_RemovePoint(ring, n - 1)) AS thinner,
+        ST_LineLocatePoint(shore, ST_PointN(ring, n - 1)) AS start, ST_LineLocatePoint(shore, ST_PointN(ring, n + 1)) AS stop
+    WHERE CASE WHEN start < stop AND ST_IsValid(thinner, 0) THEN keeps_to(side, original, thinner) AND tolerance >
+        ST_HausdorffDistance(ST_LineSubstring(shore, start, stop), ST_MakeLine(ST_PointN(ring, n - 1), ST_PointN(ring, n + 1))) END);
+
+SELECT test.ok(bool_and(keeps_to(side, geom, result) AND ST_IsValid(result) AND ST_HausdorffDistance(geom, result) <= 2),
+        format('shores, %s by %s', side, method)),
+    test.ok(bool_and(ST_Equals(result, ST_SimplifyConsistent(ST_Reverse(geom), 2, NULL, method, options))), 'the same either way'),
+    test.ok(sum(spare_vertices(side, geom, result, 2)) < 0.03 * sum(ST_NPoints(result)),
+        format('%s by %s has %s spare vertices', side, method, sum(spare_vertices(side, geom, result, 2))))
+FROM shores, test.methods, sides, ST_SimplifyConsistent(geom, 2, NULL, method, options) AS result
+GROUP BY side, method;
+SELECT test.ok(sum(spare_vertices(side, geom, result, 2)) > 0.1 * sum(ST_NPoints(result)), 'a finer result has spare vertices')
+FROM shores, sides, ST_SimplifyConsistent(geom, 0.5, options => options) AS result;
+
+SELECT test.ok(keeps_to(side, geom, ST_SimplifyConsistent(geom, 9, NULL, method, options || more::jsonb)), side || ' with ' || more)
+FROM shores, sides, (VALUES ('dp', '{"keep_fraction": 0.8}'), ('dp', '{"z": true}'), ('minimal', '{"min_angle": 60}'),
+    ('visvalingam', '{"weighting": 1}')) AS cases (method, more);
 
 SELECT test.fails(format($$SELECT ST_SimplifyConsistent('LINESTRING(0 0,1 1)', 1, options => '{"side": "outer", %s}')$$, other),
     '22023', format('the options "side" and %s cannot go together %s', split_part(other, ':', 1), hint))

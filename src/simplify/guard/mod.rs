@@ -19,12 +19,13 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use super::subdivision::Subdivision;
 use crate::Result;
-use crate::geometry::predicates::key;
+use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bounds, Coord};
 use crate::index::{FANOUT, lanes};
 use crate::measure::{PointId, PointSet, Ruler, Shortcut, Stretch};
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
+use crate::topology::Span;
 use obstacles::ObstacleIndex;
 pub(super) use pocket::Pocket;
 
@@ -88,6 +89,21 @@ impl<'a> Guard<'a> {
             vertices.iter().all(|&vertex| stretch.first < vertex && vertex < stretch.last)
         );
         self.index.replace(stretch, vertices);
+    }
+
+    /// The spans that keep an inner vertex. The order in which they lose some matters, so it
+    /// follows the coordinates and not the rows.
+    pub fn bent_spans(&self, host: &dyn Host) -> Result<Vec<Span>> {
+        let (topology, points) = (self.map.topology, self.map.topology.points());
+        let is_bent = |span: &Span| self.kept().splits(span.stretch);
+        let mut spans = memory::collect(topology.spans().filter(is_bent))?;
+        host::sort_by(host, &mut spans, |a, b| {
+            let order = |step: usize| {
+                compare(points[a.stretch.first + step], points[b.stretch.first + step])
+            };
+            order(0).then_with(|| order(1))
+        })?;
+        Ok(spans)
     }
 
     /// All shortcuts that stand, in order.

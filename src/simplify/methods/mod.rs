@@ -8,6 +8,7 @@ mod visvalingam;
 
 use super::guard::Guard;
 use super::proposal::Propose;
+use super::prune::prune;
 use super::refine::settle;
 use super::subdivision::Subdivision;
 use crate::Result;
@@ -53,6 +54,9 @@ impl Method {
     /// The points to keep, if no chain's tolerance is to be above `cap`.
     pub(super) fn choose(&self, map: &Subdivision, cap: f64, host: &dyn Host) -> Result<PointSet> {
         let mut guard = settle(map, self.propose, cap, host)?;
+        if let Some(sides) = &map.sides {
+            prune(&mut guard, sides, cap, host)?;
+        }
         if let Some(improve) = self.improve {
             improve(&mut guard, cap, host)?;
         }

@@ -3,7 +3,7 @@
 use super::slalom::Slalom;
 use super::wedge::{self, LANES, Wedges};
 use crate::Result;
-use crate::measure::{PointId, Ruler, Stretch};
+use crate::measure::{PointId, PointSet, Ruler, Stretch};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::side::Sides;
@@ -131,14 +131,16 @@ impl Graph {
         self.survey()
     }
 
-    /// Takes out the shortcuts that have a candidate on their wrong side. As seen from where
-    /// they start, the end of the last one that stays is the likeliest to be there.
-    pub fn keep_to(&mut self, sides: &Sides, host: &dyn Host) -> Result<()> {
+    /// Takes out the shortcuts that have a candidate on the wrong side of their line, but for the
+    /// present links. As seen from where they start, the end of the last one that stays is the
+    /// likeliest to be there.
+    pub fn keep_to(&mut self, sides: &Sides, kept: &PointSet, host: &dyn Host) -> Result<()> {
         for from in (0..self.last().0).map(Candidate) {
             host.poll()?;
             let mut outermost = from.next();
             for arc in from.next().up_to(self.horizon(from)).map(|to| Arc { from, to }) {
                 match sides.trespasses(self.vertex(outermost), self.stretch(arc)) {
+                    true if kept.links(self.stretch(arc)) => {}
                     true => self.forbid(arc),
                     false => outermost = arc.to,
                 }

@@ -12,6 +12,14 @@
 //! | `path` | a shortest path through those that the guard accepts | section 3 |
 //! | `slalom` | discards inconsistent shortcuts in bulk | in place of section 4 |
 //! | `search` | decides when each of these runs | |
+//!
+//! For a monotone chain among points the result is the optimum, which the tests hold against
+//! brute force. That is the optimum of one chain among the others as they stand, not of the
+//! whole map, and a chain that winds into its own pockets may miss it.
+//!
+//! The constants of these files keep the work in proportion to the input. They can cost a vertex
+//! but never a guarantee: a search that gives up keeps the path that it had, and error is
+//! measured on all vertices, however few of them are candidates.
 
 mod corners;
 mod graph;
@@ -26,10 +34,9 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::Result;
-use crate::geometry::predicates::compare;
 use crate::measure::{PointSet, Ruler};
-use crate::runtime::host::{self, Host};
-use crate::runtime::memory::{self, Grow};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
 use crate::simplify::guard::Guard;
 use crate::topology::Span;
 use problem::Problem;
@@ -46,18 +53,8 @@ pub fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
     corners::blunt(guard, cap, host)?;
     guard.index_pockets(host)?;
 
-    // The order matters, so it follows the coordinates and not the rows.
-    let points = map.topology.points();
-    let may_shrink = |span: &Span| guard.kept().splits(span.stretch);
-    let mut spans = memory::collect(map.topology.spans().filter(may_shrink))?;
-    host::sort_by(host, &mut spans, |a, b| {
-        let order =
-            |step: usize| compare(points[a.stretch.first + step], points[b.stretch.first + step]);
-        order(0).then_with(|| order(1))
-    })?;
-
     let mut log = Log::default();
-    for span in spans {
+    for span in guard.bent_spans(host)? {
         let mut next = Some(Section::opening(span.capped(cap), guard.kept()));
         while let Some(section) = next {
             // In local mode no chain can free another.

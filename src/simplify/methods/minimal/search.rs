@@ -45,7 +45,7 @@ impl Problem<'_> {
         }
         let mut graph = Graph::new(ruler, section.candidates(kept)?, section.span.tolerance, host)?;
         if let Some(sides) = self.guard.and_then(|guard| guard.map().sides.as_ref()) {
-            graph.keep_to(sides, host)?;
+            graph.keep_to(sides, kept, host)?;
         }
         let ideal = fewest_links.max(graph.distance(Candidate::FIRST));
         if links <= ideal {
