@@ -47,6 +47,8 @@ INSERT INTO calls (call) VALUES
     ($$ST_SimplifySubdivisionWin(geom, 1000, $context, 'dp', '{"lonlat": true}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 1000, $context, 'dp', '{"geodesic": true}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"min_area": 1}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"smooth": 0.01}') OVER ()$$),
+    ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"side": "outer"}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 1, $context, 'dp', '{"keep_fraction": 0.2}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"local": true}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'minimal', '{"min_angle": 60}') OVER ()$$),

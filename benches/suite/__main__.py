@@ -4,12 +4,13 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import cleaning, compare, landmasses, report, sphere, table, targets
+from . import cleaning, compare, landmasses, looks, report, sphere, table, targets
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
     **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
     "cleaning": cleaning.run,
+    "looks": looks.run,
     "sphere": sphere.run,
     "table": table.run,
     "targets": targets.run,
