@@ -12,15 +12,15 @@ FROM (VALUES
     ('scalar', 'ST_SimplifyClassic(geom, tolerance)'),
     ('window', 'ST_SimplifySubdivisionWin(geom, tolerance, context) OVER ()'),
     ('window', 'ST_SimplifySubdivisionWin(geom, tolerance, context, options => ''{"snap": true, "grid": 0.5}'') OVER ()'),
-    ('window', 'ST_CleanSubdivisionWin(geom, tolerance / 4, context, ''{"coverage": true, "merge_area": 2}'') OVER ()'),
-    ('window', 'ST_AsMVTGeomWin(geom, ''BOX(0 0,4096 4096)''::box2d, 16384) OVER ()'),
+    ('window', 'ST_CleanSubdivisionWin(geom, 1.25, context, ''{"coverage": true, "merge_area": 2}'') OVER ()'),
+    ('window', 'ST_AsMVTGeomWin(geom, ''BOX(0 0,4096 4096)''::box2d, 1024) OVER ()'),
     ('window', 'ST_SetEffectiveToleranceWin(geom, context) OVER ()'),
     ('window', 'ST_SelectHausdorffWin(geom, tolerance) OVER ()'),
     ('window', 'ST_RemotenessWin(geom) OVER ()'),
     ('aggregate', 'ST_SimplifySubdivision(geom, tolerance, context)'),
     ('aggregate', 'ST_SimplifySubdivision(geom, tolerance, context, ''dp'', ''{"smooth": 2}'')'),
     ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context)'),
-    ('aggregate', 'ST_SimplifyAudit(geom, ST_SnapToGrid(geom, 0.5), tolerance, context, ''{"snap": true, "grid": 0.5}'')'),
+    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"snap": 0.1, "merge_area": 2}'')'),
     ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"smooth": 2}'')')
 ) AS calls (kind, call);
 GRANT SELECT ON test.calls TO PUBLIC;

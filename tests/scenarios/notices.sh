@@ -28,7 +28,7 @@ while IFS='|' read -r kind call; do
     [[ $call =~ grid ]] && any=degrees || any=
     expect "$(told "$any" -c "$query $(with 1) $groups" -c "$query $(with $largest) $groups" \
         -c "$query $(with 100 3857) $groups" -c "$query $(with 100 0) $groups")" 0 "$call with no mistake"
-done < <(sql -c "SELECT kind, call FROM test.calls WHERE call LIKE '%tolerance%' AND name !~ 'audit|clean'")
+done < <(sql -c "SELECT kind, call FROM test.calls WHERE call LIKE '%tolerance%' AND name <> 'st_simplifyaudit'")
 
 query='SELECT ST_SimplifyConsistent(geom, tolerance) FROM'
 expect "$(told lonlat -c "$query $(with 5 4269)" -c "$query $(with 5 4258)")" 2 'two statements of one session'
