@@ -95,3 +95,12 @@ CREATE FUNCTION check_locality(method text) RETURNS void LANGUAGE sql AS $$
         ST_SimplifyWithNeighbors(geom, 3 * step, neighbors, near.context, method, '{"geodesic": true}');
 $$;
 SELECT check_locality('dp'), check_locality('minimal');
+
+-- The same scenes on a lattice of degrees, whose vertices lie exactly on the cube's edges and the poles.
+SELECT test.equal(ST_SimplifyAudit(geom, simplified, metres, NULL, '{"geodesic": true}') -> 'faults', '[]',
+                  format('%s on the lattice at %s %s', scene, x, y))
+FROM (SELECT *, ST_SimplifySubdivisionWin(geom, metres, options => '{"geodesic": true}') OVER (PARTITION BY scene, x) AS simplified
+      FROM (SELECT scene, x, y, 8e5 * step AS metres, ST_Affine(geom, step, 0, 0, step, x - 12 * step, y - 12 * step) AS geom
+            FROM test.layer, (VALUES (45, 0, 0.5), (0, 45, 1), (180, 78, 1), (135, 50, 1e-9)) AS lattices (x, y, step)) AS placed
+      WHERE ST_YMax(geom) <= 90) AS results
+GROUP BY scene, x, y;

@@ -12,7 +12,8 @@
 //! ```
 
 use super::sight;
-use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot, gnomonic};
+use crate::geometry::gnomonic::TOUCH;
+use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot};
 use crate::measure::Stretch;
 use crate::simplify::subdivision::Subdivision;
 
@@ -23,7 +24,12 @@ use crate::simplify::subdivision::Subdivision;
 pub(super) fn is_made(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     let [a, b] = stretch.ends(map.topology.points());
     let (along, from) = (b - a, point - a);
-    cross(along, from).abs() <= 2.0 * HAIR * dot(along, along) && is_new(map, stretch, point)
+    let (across, squared) = (cross(along, from).abs(), dot(along, along));
+    across <= 2.0 * HAIR * squared && is_new(map, stretch, point)
+        // A projection has rounded, so on the sphere a point this near may be on the other side.
+        || map.options.geodesic
+            && across * across <= TOUCH * TOUCH * squared
+            && Chord::new(a, b).distance(point) <= TOUCH
 }
 
 #[cold]
@@ -32,10 +38,6 @@ fn is_new(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     let hair = HAIR * dot(b - a, b - a).sqrt();
     let is_near = |edge: &[Coord]| Chord::new(edge[0], edge[1]).distance(point) <= hair;
     let around = Bounds::at(point).grown(Coord { x: hair, y: hair } * 2.0);
-    // The projection has rounded, so on the sphere this point may be on the other side.
-    if map.options.geodesic && Chord::new(a, b).distance(point) <= hair.min(gnomonic::TOUCH) {
-        return true;
-    }
     is_near(&[a, b])
         && sight::has(map, stretch, point)
         && !map.polylines.near(stretch.range(), around).any(|run| run.windows(2).any(is_near))

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use crate::Result;
-use crate::geometry::{Bounds, Coord};
+use crate::geometry::{Bounds, Coord, gnomonic};
 use crate::index::{BoxTree, FANOUT};
 use crate::measure::{PointId, PointSet, Stretch};
 use crate::runtime::host::{self, Host};
@@ -120,7 +120,9 @@ impl<'a> ObstacleIndex<'a> {
         mut visit: impl FnMut(Stretch) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let stretches = self.stretches.as_ref().expect("the stretches are indexed first");
-        stretches.search(&Bounds::at(point), |group| match self.extent(group) {
+        let touch = if self.map.options.geodesic { 2.0 * gnomonic::TOUCH } else { 0.0 };
+        let area = Bounds::at(point).grown(Coord { x: touch, y: touch });
+        stretches.search(&area, |group| match self.extent(group) {
             Some(extent) => self.kept.gaps(extent).try_for_each(&mut visit),
             None => Continue(()),
         })
