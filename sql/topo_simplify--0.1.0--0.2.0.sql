@@ -604,6 +604,8 @@ DECLARE
     layer text := @extschema@._topo_simplify_qualified(source);
     geom text := format('t.%I::%s.geometry', geom_column, gis);
     is_pending text := format('t.%I IS NOT NULL AND t.%I IS NULL', geom_column, target_column);
+    -- The same in words that no index answers, or a batch might read all of one.
+    is_still_pending text := format('(t.%I IS NULL) IS FALSE AND (t.%I IS NULL) IS TRUE', geom_column, target_column);
     -- A ctid finds a row fast, but only with its table does it tell the rows of partitions apart.
     row_key text := 'pg_catalog.concat(t.tableoid, t.ctid)';
     is_listed text := 't.ctid OPERATOR(pg_catalog.=) ANY ($1)';
@@ -611,8 +613,9 @@ DECLARE
     -- A row's place is its column, as the type whose index is searched.
     searched text := gis || CASE WHEN metres IS NULL THEN '.geometry' ELSE '.geography' END;
     -- The index answers the second test. Without one, the first spares most rows the second.
-    is_near text := format(CASE WHEN metres IS NULL THEN '(t.place OPERATOR(%1$s.&&) $3) IS TRUE AND ' ELSE '' END
-        || 't.place OPERATOR(%1$s.&&) ANY ($4)', gis);
+    is_near text := format(CASE WHEN metres IS NULL
+        THEN '(t.place OPERATOR(%1$s.&&) $3) IS TRUE AND t.place OPERATOR(%1$s.&&) ANY ($4)'
+        ELSE 't.place OPERATOR(%1$s.&&) ANY ($8)' END, gis);
     no_rows text := format('SELECT NULL::%s.geometry AS geom, NULL::%s AS place WHERE false', gis, searched);
     rows_of text := 'SELECT t.%1$I::%2$s.geometry AS geom, t.%1$I::%4$s AS place FROM %3$s t';
     context text := CASE WHEN context_table IS NULL THEN no_rows
@@ -675,20 +678,22 @@ BEGIN
                 ELSE ARRAY[common] END) AS box
             FROM runs
         )
-        SELECT * FROM
+        SELECT *, NULL::%1$s.geography[] AS places FROM
             (SELECT pg_catalog.count(*), pg_catalog.array_agg(tid), pg_catalog.array_agg(key) FROM claimed)
                 AS batch (size, tids, keys),
             (SELECT %1$s.ST_Extent(box)::%1$s.geometry, pg_catalog.array_agg(box) FROM sought) AS near (extent, boxes)
-    $sql$, gis, ours, geom, layer, is_pending, row_key, is_listed, is_in_batch,
+    $sql$, gis, ours, geom, layer, is_still_pending, row_key, is_listed, is_in_batch,
         CASE WHEN skips_locked THEN 'SKIP LOCKED' END, others, context);
     IF metres IS NOT NULL THEN
         -- Geography's boxes are in space. This grows one as the index search of ST_DWithin does.
+        -- Both claims have the same columns, since a session remembers their types.
         claim := format($sql$
             SELECT pg_catalog.count(*) AS size, pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys,
-                NULL::%1$s.geometry AS extent, pg_catalog.array_agg(%1$s._ST_Expand(place, %2$L)) AS boxes
+                NULL::%1$s.geometry AS extent, NULL::%1$s.geometry[] AS boxes,
+                pg_catalog.array_agg(%1$s._ST_Expand(place, %2$L)) AS places
             FROM (SELECT t.ctid, %6$s, t.%3$I::%1$s.geography FROM %4$s t WHERE %5$s AND %7$s AND %8$s
                   FOR NO KEY UPDATE %9$s) t (tid, key, place)
-        $sql$, gis, metres, geom_column, layer, is_pending, row_key, is_listed, is_in_batch,
+        $sql$, gis, metres, geom_column, layer, is_still_pending, row_key, is_listed, is_in_batch,
             CASE WHEN skips_locked THEN 'SKIP LOCKED' END);
     END IF;
 
@@ -731,7 +736,7 @@ BEGIN
         RETURN;
     END IF;
     FOR size, vertices_before, vertices_after IN EXECUTE fill
-    USING batch.tids, batch.keys, batch.extent, batch.boxes, tolerance, method, options LOOP END LOOP;
+    USING batch.tids, batch.keys, batch.extent, batch.boxes, tolerance, method, options, batch.places LOOP END LOOP;
     IF size OPERATOR(pg_catalog.<) batch.size THEN
         RAISE object_not_in_prerequisite_state USING
             MESSAGE = 'a trigger kept the target column from being filled';

@@ -60,6 +60,11 @@ SELECT test.equal(ST_NPoints(on_sphere(ST_Translate('LINESTRING(0 62,1 63,0 64)'
                                        ST_Translate('LINESTRING(0 60,0 70)'::geometry, x, 0))), 3, format('a loop at %s', x))
 FROM generate_series(1, 40) x;
 
+-- However short a shortcut is, it does not run over a vertex.
+SELECT test.equal(ST_NPoints(on_sphere(ST_Affine('LINESTRING(0 0,1 2,0 5)'::geometry, step, 0, 0, step, x, 62), 1,
+                                       ST_Point(x, 62 + step))), 3, format('steps of %s at %s', step, x))
+FROM generate_series(1, 40) x, unnest('{1e-10,1e-9,1e-8}'::float8[]) step;
+
 -- Rows that name the antimeridian differently share it.
 SELECT test.equal(array_agg(ST_NPoints(geom)), '{2,2}', 'a border under two names')
 FROM unnest((SELECT ST_SimplifySubdivision(geom, 1, NULL, 'dp', '{"geodesic": true}')
@@ -112,6 +117,7 @@ CREATE TABLE zones AS SELECT id, moved(geom)::geography(Geometry, 4326) AS geog 
 CREATE TABLE places AS SELECT moved(geom)::geometry AS geog FROM towns;
 INSERT INTO zones VALUES (-1, 'POLYGON EMPTY'), (-2, NULL), (-3, 'POINT(0 0)');
 CREATE INDEX ON zones USING gist (geog);
+CALL ST_SimplifyTable('counties', 'geom', 'on_the_plane_first', 0.01);
 CALL ST_SimplifyTable('zones', 'geog', 'simple', 3000, 'places', options => '{"clearance": 500}', batch_size => 3);
 ALTER TABLE zones ADD geom geometry;
 UPDATE zones SET geom = geog::geometry;
