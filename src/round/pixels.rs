@@ -139,8 +139,7 @@ impl<'a> Pixels<'a> {
             let step = step.x.abs() + step.y.abs();
             let after = centres.get(at + 1).map_or(Coord::zero(), |&next| next - centre);
             if len == FANOUT
-                || step > LEAP * f64::max(longest, after.x.abs() + after.y.abs())
-                || (len == 1 && step > LARGE)
+                || step > LARGE.min(LEAP * f64::max(longest, after.x.abs() + after.y.abs()))
             {
                 starts.try_push(at as u32)?;
                 (len, longest) = (1, 0.0);
