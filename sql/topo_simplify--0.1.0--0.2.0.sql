@@ -50,7 +50,8 @@ SELECT format($sql$
     census AS (
         SELECT floor(ST_XMin(box) / %1$s.ST_ZoomTolerance(%6$s, 256)) AS x, floor(ST_YMin(box) / %1$s.ST_ZoomTolerance(%6$s, 256)) AS y,
             area > 0 AS is_area, count(*)::float8 AS parts, avg(vertices::float8) AS vertices,
-            avg(area) AS area, avg(length) AS length, avg(bytes::float8) AS bytes
+            avg(area) AS area, avg(length) AS length, avg(bytes::float8) AS bytes,
+            avg(ST_XMax(box) - ST_XMin(box) + ST_YMax(box) - ST_YMin(box)) AS span
         FROM (SELECT Box3D(geom) AS box, ST_NPoints(geom) AS vertices, ST_Area(geom) AS area,
                   ST_Perimeter(geom) + ST_Length(geom) AS length, bytes
               FROM (SELECT (ST_Dump(geom)).geom, 32 + %4$s AS bytes FROM features WHERE ST_Dimension(geom) > 0) AS parts
@@ -64,27 +65,29 @@ SELECT format($sql$
             %1$s.ST_ZoomTolerance(CASE WHEN zoom > %6$s THEN zoom + 2 ELSE zoom END, %7$s) AS tolerance
         FROM generate_series(%5$s, %6$s + 1) AS zoom
     ),
-    -- For each zoom, what it would take to store, and whether a tile would be too full with its
-    -- specks or even without. A simplified outline has a vertex about every eight tolerances.
+    -- For each zoom, what it would take to store, and whether a tile would be too full as it is, or even
+    -- simplified and without specks. A simplified outline has a vertex about every eight tolerances.
+    -- In a tile, a vertex takes two bytes; the first five are among a part's own.
     forecast AS (
         SELECT zoom, tile, tolerance, bool_or(has_areas) AS has_areas,
-            sum(vertices) AS vertices, sum(16 * vertices + overhead) AS stored, sum(with_specks) / sum(parts) AS bytes,
-            max(with_specks) > 450000 AS is_full, max(without_specks) > 450000 AS is_crowded
+            sum(stored) AS stored, sum(bytes) / sum(parts) AS bytes,
+            max(as_it_is) > 450000 AS is_full, max(simplified) > 450000 AS is_crowded
         FROM (SELECT zoom, tile, tolerance, bool_or(is_area) AS has_areas, sum(parts) AS parts,
-                  sum(share * parts * (2 + 1 / (1 / vertices + 8 * tolerance / length))) AS vertices,
-                  sum(share * parts * (bytes + 150)) AS overhead,
-                  sum(parts * bytes) AS with_specks, sum(share * parts * bytes) AS without_specks
+                  sum(parts * bytes) AS bytes, sum(share * parts * (16 * kept + bytes + 150)) AS stored,
+                  sum(parts * (bytes + 2 * greatest(0, within * vertices - 5))) AS as_it_is,
+                  sum(share * parts * (bytes + 2 * greatest(0, within * kept - 5))) AS simplified
               FROM census, zooms, LATERAL (
-                  SELECT least(1, CASE WHEN is_area THEN area / tolerance ELSE 8 * length END / tolerance)) AS shown (share)
+                  SELECT least(1, CASE WHEN is_area THEN area / tolerance ELSE 8 * length END / tolerance),
+                      least(1, tile / span), 2 + 1 / (1 / vertices + 8 * tolerance / length)) AS shown (share, within, kept)
               GROUP BY zoom, tile, tolerance, floor(x / cells), floor(y / cells)) AS tiles
         GROUP BY zoom, tile, tolerance
     ),
-    -- A zoom gets a level of its own each time that the vertices fall to a quarter, which bounds their
+    -- A zoom gets a level of its own each time that the space falls to a quarter, which bounds the
     -- sum; where a tile would be too full; and where that costs next to nothing.
     starts AS (
         SELECT *, zoom > %6$s OR is_full OR quarters > lag(quarters) OVER down
             OR stored < least(0.9 * lag(stored) OVER down, greatest(max(stored) OVER () / 20, 8192)) AS is_level
-        FROM (SELECT *, floor(ln(max(vertices) OVER () / vertices) / ln(4::float8)) AS quarters FROM forecast) AS graded
+        FROM (SELECT *, floor(ln(max(stored) OVER () / stored) / ln(4::float8)) AS quarters FROM forecast) AS graded
         WINDOW down AS (ORDER BY zoom DESC)
     ),
     plan AS MATERIALIZED (
