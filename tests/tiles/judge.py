@@ -108,7 +108,8 @@ def mercator(table: str) -> list[Geometry]:
     world = "ST_MakeEnvelope(-180, -85.0511287798, 180, 85.0511287798, 4326)"
     clipped = f"ST_Intersection(ST_MakeValid(geom, 'method=structure'), {world})"
     geom = f"CASE WHEN geom @ {world} AND ST_IsValid(geom, 0) THEN geom ELSE {clipped} END"
-    rows = database.execute(f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {table}")
+    degrees = f"(SELECT ST_Transform(geom, 4326) AS geom FROM {table}) AS degrees"
+    rows = database.execute(f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {degrees}")
     return [shapely.from_wkb(wkb) for (wkb,) in rows]
 
 
