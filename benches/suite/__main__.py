@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import cleaning, compare, landmasses, looks, report, sphere, table, targets
+from . import cleaning, compare, landmasses, looks, report, sphere, table, targets, tiles
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
@@ -13,6 +13,7 @@ PARTS: dict[str, Callable[[Settings], None]] = {
     "looks": looks.run,
     "sphere": sphere.run,
     "table": table.run,
+    "tiles": tiles.run,
     "targets": targets.run,
     "landmasses": landmasses.run,
 }
@@ -31,7 +32,10 @@ def main() -> None:
         "--quick", action="store_true", help="the counties at one tolerance, and the short targets"
     )
     parser.add_argument(
-        "--only", default="", metavar="REGEX", help="only the simplifiers or targets that match"
+        "--only",
+        default="",
+        metavar="REGEX",
+        help="only the simplifiers, targets or tile layers that match",
     )
     parser.add_argument(
         "--limit",

@@ -55,6 +55,18 @@ JITTERED = """
     SELECT id, ST_Collect(ST_MakePolygon(lines[1], lines[2:]) ORDER BY part) AS geom
     FROM parts GROUP BY id ORDER BY id"""
 
+# A million lots of about 25 metres, with uneven corners that neighbours share.
+PARCELS = """
+    SELECT 1000 * x + y + 1 AS id, (
+        SELECT ST_MakePolygon(ST_MakeLine(ST_Point(
+            10 + 0.0003 * (x + dx + hashint4(corner) / 1e10::float8),
+            50 + 0.0002 * (y + dy + hashint4(-corner) / 1e10::float8), 4326)))
+        FROM (VALUES (0, 0), (1, 0), (1, 1), (0, 1), (0, 0)) AS steps (dx, dy),
+            LATERAL (SELECT 1001 * (x + dx) + y + dy) AS corners (corner)) AS geom
+    FROM generate_series(0, 999) AS x, generate_series(0, 999) AS y;
+    ALTER TABLE parcels ADD PRIMARY KEY (id);
+    CREATE INDEX ON parcels USING gist (geom)"""
+
 # Each made table with the layer that it needs, and its query.
 DERIVED: dict[str, tuple[str | None, str]] = {
     "all_cities": ("cities", "SELECT ST_Collect(geom) AS geom FROM cities"),
@@ -64,6 +76,7 @@ DERIVED: dict[str, tuple[str | None, str]] = {
         "SELECT id, ST_Translate(geom, 0, 64 * n) AS geom "
         "FROM generate_series(0, 9) AS n, counties ORDER BY n, id",
     ),
+    "parcels": (None, PARCELS),
     "jittered_counties": ("counties", JITTERED.format("counties")),
     "clean_counties": (
         "counties",

@@ -79,7 +79,8 @@ def shore(layer: str) -> list[Tile]:
     """The tiles of every zoom that have one of some vertices, evenly spaced among the layer's."""
     found = database.rows(f"""
         WITH counted AS (
-            SELECT id, size, sum(size) OVER (ORDER BY id) - size AS before, sum(size) OVER () AS total
+            SELECT id, size, sum(size) OVER (ORDER BY id) - size AS before,
+                sum(size) OVER () AS total
             FROM {projected(layer)}, ST_NPoints(geom) AS size)
         SELECT DISTINCT z, floor(2 ^ z * (0.5 + ST_X(spot) / world))::integer,
             floor(2 ^ z * (0.5 - ST_Y(spot) / world))::integer
@@ -159,7 +160,10 @@ def rounded(layer: str) -> Iterator[report.Line]:
     sources = {
         # At lower zooms, ST_AsMVTGeom takes many seconds for one tile of whole rows.
         "whole rows, zooms 6 to 14": (f"{projected(layer)} WHERE geom && {NEARBY}", 6),
-        "pieces, zooms 0 to 14": (f"({pieces}) AS p WHERE tile_zooms @> $1 AND geom && {NEARBY}", 0),
+        "pieces, zooms 0 to 14": (
+            f"({pieces}) AS p WHERE tile_zooms @> $1 AND geom && {NEARBY}",
+            0,
+        ),
     }
     for rows, (source, min_zoom) in sources.items():
         alone = function("alone", layer, f"ST_AsMVTGeom(geom, {BOUNDS})", source)
