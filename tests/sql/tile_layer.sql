@@ -85,6 +85,12 @@ FROM (VALUES (14, 1602, 1602), (7, 1, 20)) AS cases (zoom, least_rows, most_rows
     LATERAL (SELECT ST_Union(geom) FROM shown('sifted', zoom) WHERE id <> 2002) AS whole (ground)
 GROUP BY zoom, least_rows, most_rows, ground;
 
+-- A tile may be too full through its vertices, although its rows are few enough.
+CREATE TABLE ponds AS
+SELECT ST_Buffer(ST_Point(410 * x, 410 * y, 3857), 190) AS geom FROM generate_series(1, 94) x, generate_series(1, 94) y;
+CALL ST_CreateTileLayer('ponds', 'geom', 'dense', min_zoom => 10);
+SELECT test.ok(length(dense(10, 512, 511)) BETWEEN 100000 AND 500000, 'a tile of many round rows');
+
 -- The edges of the world, in several projections. Each row is given in degrees, as is what should show.
 CREATE TABLE edges AS
 SELECT id, ST_Transform(ST_GeomFromText(wkt, 4326), srid) AS geom, ST_Transform(ST_GeomFromText(expected, 4326), 3857) AS expected
