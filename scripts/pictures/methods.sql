@@ -1,7 +1,7 @@
 -- Writes SVGs of one shoreline under every method and look. It needs the table coast.
 
 CREATE TEMP TABLE skye AS
-SELECT ST_Transform(geom, 32629) AS geom, 1500 AS tolerance, 230 AS width
+SELECT ST_Transform(geom, 32629) AS geom, 1250 AS tolerance, 230 AS width
 FROM coast WHERE ST_Intersects(geom, ST_Point(-6.25, 57.35, 4326));
 
 CREATE TEMP TABLE panels (place serial, picture text, title text, result geometry);
@@ -14,7 +14,7 @@ INSERT INTO panels (picture, title, result)
 SELECT 'looks', title, ST_SimplifyConsistent(geom, tolerance, NULL, method, options::jsonb)
 FROM skye, (VALUES
     ('weighting: 0.7', 'visvalingam', '{"weighting": 0.7}'),
-    ('smooth: 1500', 'dp', '{"smooth": 1500}'),
+    ('smooth: 1250', 'dp', '{"smooth": 1250}'),
     ('side: outer', 'dp', '{"side": "outer"}'),
     ('side: inner', 'dp', '{"side": "inner"}')) AS looks (title, method, options);
 
