@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -55,7 +56,7 @@ def turns(layer: Geometries) -> NDArray[np.float64]:
     neighbours: dict[complex, set[complex]] = defaultdict(set)
     for ring in shapely.get_rings(shapely.get_parts(layer)):
         points = (shapely.get_coordinates(ring) @ np.array([1, 1j])).tolist()
-        for start, end in zip(points, points[1:], strict=False):
+        for start, end in pairwise(points):
             if start != end:
                 neighbours[start].add(end)
                 neighbours[end].add(start)
@@ -128,7 +129,8 @@ def one_sided(settings: Settings, source: str = ISLANDS) -> None:
     for side in filter(settings.wants, ("outer", "inner")):
         for tolerance in TOLERANCES:
             report.progress(f"looks: {side} at {tolerance}")
-            call = f"""ST_SimplifyConsistent(geom, {tolerance}, options => '{{"side": "{side}"}}')"""
+            options = f'{{"side": "{side}"}}'
+            call = f"ST_SimplifyConsistent(geom, {tolerance}, options => '{options}')"
             share = f"ST_NPoints({call})::float8 / ST_NPoints(geom)"
             hull = f"ST_SimplifyPolygonHull(geom, {share}, {side == 'outer'})"
             results = [database.fetch(source, it, settings.limit) for it in (call, hull)]
