@@ -34,9 +34,8 @@ struct Globe<'a> {
 
 impl<'a> Globe<'a> {
     fn new(layer: &'a Layer, host: &dyn Host) -> Result<Self> {
-        let mut vectors = memory::filled(layer.coords().len(), [0.0; 3])?;
-        host::update(host, &mut vectors, |at, slot| *slot = vector(layer.coords()[at]))?;
-        Ok(Self { layer, vectors })
+        let vectors = layer.coords().iter().map(|&point| vector(point));
+        Ok(Self { layer, vectors: host::collect_polled(vectors, host)? })
     }
 
     fn points(&self, path: &Path) -> &[Vector] {
