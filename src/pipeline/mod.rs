@@ -13,7 +13,7 @@ use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::{self, Focus, Job, Settings, Simplified};
 use crate::smooth::smooth;
-use crate::{Notice, Result, sphere};
+use crate::{Error, Notice, Result, sphere};
 
 /// The pipeline. Calls differ only in how they `choose` the vertices.
 fn stages(
@@ -31,6 +31,13 @@ fn stages(
     if let Some(grid) = options.grid.map(Grid::new) {
         output.reshape(input, host, |layer| {
             let rounded = round(layer, contexts, &grid, host)?;
+            if options.lonlat && rounded.check_lonlat().is_err() {
+                return Err(Error::InvalidArgument(format!(
+                    "option \"grid\" would round a vertex past a pole or the antimeridian; \
+                     use a cell that divides 90 degrees, not {}",
+                    grid.cell()
+                )));
+            }
             report_collapses(layer, &rounded, host);
             Ok(rounded)
         })?;

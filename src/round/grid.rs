@@ -38,7 +38,7 @@ impl Grid {
         self.cell
     }
 
-    /// Fails unless doubles can tell the points of the grid apart within a box.
+    /// Fails unless doubles can tell the points of the grid apart within a box, and they are in range.
     pub(super) fn check(&self, bounds: &Bounds) -> Result<()> {
         let magnitude = if bounds.is_empty() { 0.0 } else { bounds.magnitude() };
         let finest = (magnitude / MOST_CELLS).max(MIN_COORDINATE);
@@ -48,6 +48,11 @@ impl Grid {
                  need a cell of at least {:.1e}, not {:e}",
                 1.05 * finest,
                 self.cell
+            )));
+        }
+        if self.multiple((magnitude / self.cell).round()) > MAX_COORDINATE {
+            return Err(Error::InvalidArgument(format!(
+                "option \"grid\" would round coordinates past {MAX_COORDINATE:e}"
             )));
         }
         Ok(())

@@ -58,3 +58,10 @@ FROM generate_series(11, 60) k, LATERAL (
         format('POLYGON((%s %s,15 15,90 90,%1$s %2$s))', 15 - k, 15 + k),
         format('POLYGON((%s %s,15 15,90 90,%1$s %2$s))', 15 + k, 15 - k)]::geometry[]) geom) results
 GROUP BY k;
+
+-- A result stays within what the functions take.
+SELECT test.fails(format('SELECT ST_SimplifyConsistent(%L, 0, options => %L)', geom, options), '22023', pattern)
+FROM (VALUES ('LINESTRING(0 0,0 -90)', '{"grid": 0.7, "lonlat": true}', '%past a pole%divides 90%'),
+             ('LINESTRING(0 0,1e100 0)', '{"grid": 6e99}', '%past 1e100')) AS cases (geom, options, pattern);
+SELECT test.same(ST_SimplifyConsistent('LINESTRING(0 0,-180 -89.99)', 0, options => '{"grid": 0.1, "lonlat": true}'),
+    'LINESTRING(0 0,-180 -90)', 'a cell that divides 90 degrees');
