@@ -23,13 +23,13 @@ mod tidy;
 mod weld;
 mod width;
 
-use crate::Result;
 use crate::geometry::{Bounds, Units};
 use crate::index::Bits;
 use crate::layer::{Context, Layer};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::snap::{Collapsed, Faces, Feature, Features, Graph, Labels, node, rebuild};
+use crate::{Error, Result};
 use reach::Reach;
 
 /// Holding a feature may make the next one vanish. From this attempt on, the smaller are held too,
@@ -84,6 +84,14 @@ pub fn clean(
             drop(graph);
             features.hold(&held, host)?;
             continue;
+        }
+        // Noding may yet join the ends of a line that is as short as a rounding error.
+        let mut lost = vanished.iter().map(|&at| &graph.features.list()[at]);
+        if let Some(line) = lost.find(|feature| feature.member.dimension() == 1) {
+            let paths = layer.paths()[line.paths.clone()].iter();
+            let (x, y) =
+                paths.flat_map(|path| layer.points(path)).next().expect("it had a length").x_y();
+            return Err(Error::Tangled { x, y });
         }
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;

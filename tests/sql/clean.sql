@@ -132,3 +132,10 @@ WHERE ST_IsValid(geom, 0);
 SELECT test.equal(areas(cleaned(layer, 0, '{"coverage": true}')), expected, 'rows that differ only in Z')
 FROM (VALUES (ARRAY[box(0, 0, 1, 1), ST_Force3D(box(0, 0, 1, 1))], '{1, 0}'::float8[]),
     (ARRAY[ST_Force3D(box(0, 0, 1, 1)), box(0, 0, 1, 1)], '{0, 1}')) v (layer, expected);
+
+-- A line that is one bit long cannot be kept among edges that cross within a few bits. It is not dropped in silence.
+SELECT test.fails($$SELECT cleaned(ARRAY[
+    'LINESTRING(1 1,1.0000000000000002 1)', 'LINESTRING(1 1,1.0000000000000007 1)',
+    'LINESTRING(1 1,1 1.0000000000000007,1 1.0000000000000013,1 1,1.0000000000000024 1.000000000000001)',
+    'POLYGON((1 1.0000000000000013,1 1,1.0000000000000002 1,1.0000000000000022 1.0000000000000016,
+              1.0000000000000024 1.000000000000001,1 1,1 1.0000000000000013))']::geometry[], 0)$$, '54000', '%too closely%');
