@@ -8,7 +8,7 @@ use super::metric::Metric;
 use super::outline::Outline;
 use super::report::Report;
 use crate::Result;
-use crate::geometry::{Bounds, Coord};
+use crate::geometry::{Bounds, Coord, MIN_COORDINATE};
 use crate::index::BoxTree;
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::Grow;
@@ -31,7 +31,8 @@ impl<'a> Atlas<'a> {
     /// No feature is empty both before and after.
     pub fn new(features: &'a [Change<'a>], metric: Metric) -> Result<Self> {
         let tree = BoxTree::new(features.len(), |at| features[at].bounds())?;
-        let error = ROUNDING_ERRORS * tree.extent().rounding_error().max(0.0);
+        // A computed coordinate below the least that is allowed becomes 0.
+        let error = (ROUNDING_ERRORS * tree.extent().rounding_error()).max(4.0 * MIN_COORDINATE);
         let noise = metric.longest(error) + if metric.is_lonlat { 20.0 * NOISE } else { 0.0 };
         Ok(Self { features, tree, metric, noise })
     }

@@ -171,9 +171,12 @@ fn check_row(claim: &Claim, terms: &Terms, row: &Row, host: &dyn Host) -> Result
     report.max_deviation = row.farthest_vertex(terms.atlas.metric, host)?.distance;
 
     let [old, new] = [claim.original, claim.simplified].map(|layer| heads(layer, row.id));
+    // A polygon that cleaning made into several stays a multipolygon, whatever becomes of them.
+    let may_lose_parts =
+        terms.options.cleans() && (terms.cell() > 0.0 || terms.options.min_area > 0.0);
     let is_same_type = old.clone().count() == new.clone().count()
         && old.zip(new).all(|pair| match pair {
-            (Member::Polygon(_), Member::MultiPolygon(parts)) => parts > 1,
+            (Member::Polygon(_), Member::MultiPolygon(parts)) => parts > 1 || may_lose_parts,
             (Member::Collection(old), Member::Collection(new)) => old == new,
             (old, new) => std::mem::discriminant(&old) == std::mem::discriminant(&new),
         });

@@ -35,16 +35,22 @@ fn may_vanish(terms: &Terms, ours: &Change) -> Result<bool> {
     let is_polygon = |other: &Change| other.row.is_some() && other.before.outline.dimension() == 2;
     let is_contested = terms.options.coverage
         && terms.atlas.others(ours, old.bounds, terms.drift())?.any(is_polygon);
-    let mut polygons = old.parts.chunk_by(|a, b| a.polygon == b.polygon);
-    let is_small = |rings: &[Part]| {
+    // What is left of the area of a polygon if its outline moves inwards.
+    let least_area = |rings: &[Part], moved: f64| {
         let sizes = rings.iter().map(|ring| {
             let points = old.points_of(ring);
             let area = terms.atlas.metric.area(points);
             let area = if ring.kind == PathKind::Hole { -area } else { area };
-            area - terms.drift() * terms.atlas.metric.perimeter(points)
+            area - moved * terms.atlas.metric.perimeter(points)
         });
-        terms.small_area() > 0.0 && sizes.sum::<f64>() < terms.small_area()
+        sizes.sum::<f64>()
     };
+    // One that is as thin as a rounding error has no area to begin with.
+    let is_small = |rings: &[Part]| match terms.small_area() {
+        0.0 => least_area(rings, terms.atlas.noise) <= 0.0,
+        limit => least_area(rings, terms.drift()) < limit,
+    };
+    let mut polygons = old.parts.chunk_by(|a, b| a.polygon == b.polygon);
     Ok(old.dimension() == 2 && (is_contested || polygons.all(is_small)))
 }
 
