@@ -89,6 +89,10 @@ FROM (VALUES
     ('more is taken', ARRAY['POLYGON EMPTY', box(0, 0, 20, 10)], '{"coverage": true}', 'beyond_tolerance')
 ) AS cases (what, results, options, expected);
 
+SELECT test.equal(verdict(report(layer, simplified(layer, 9, '{"coverage": true}'), 9, '{"coverage": true}')), 'ok',
+    'the loser of an overlap leaves its tip')
+FROM (VALUES (ARRAY['POLYGON((0 0,1 0,0 1,0 0))', 'MULTIPOLYGON(((0 0,1 0,3 1,0 0)),((1 15,0 5,10 15,1 15)))']::geometry[])) v (layer);
+
 SELECT test.equal(verdict(report(originals, results, 0, jsonb_build_object('merge_area', area))), expected, what)
 FROM (VALUES (ARRAY[box(0, 0, 9, 2), box(9, 0, 11, 2)], ARRAY[box(0, 0, 11, 2), 'POLYGON EMPTY'],
               ARRAY[ST_Difference(box(0, 0, 9, 9), box(4, 4, 6, 6))])) v (speck, merged, lake),

@@ -12,6 +12,7 @@
 //! ```
 
 use super::Terms;
+use super::meetings::were_apart;
 use crate::Result;
 use crate::audit::edge::{Edge, dot, length};
 use crate::audit::feature::Change;
@@ -33,6 +34,7 @@ pub fn check(terms: &Terms, ours: &Change, report: &mut Report, host: &dyn Host)
             && let Some(sliver) = sliver_at(terms, ours, vertex, host)?
             && is_left_open(terms, ours, vertex, &sliver)?
             && is_plain(terms, ours, &sliver, host)?
+            && !may_have_withdrawn(terms, &sliver, host)?
         {
             let (kind, detail) = match sliver.width > 0.0 {
                 true => {
@@ -103,6 +105,20 @@ fn is_left_open(terms: &Terms, ours: &Change, vertex: Coord, sliver: &Sliver) ->
     let around = atlas.metric.around(Bounds::at(vertex), 2.0 * terms.margin(ours));
     let mut near = ours.after.outline.edges_in(around)?.flat_map(|edge| [edge.from, edge.to]);
     Ok(!near.any(|end| around.holds(end) && is_on(atlas, other, end, terms.cell())))
+}
+
+/// With `coverage`, a polygon leaves the tip of an overlap that it loses, and what it met there.
+fn may_have_withdrawn(terms: &Terms, sliver: &Sliver, host: &dyn Host) -> Result<bool> {
+    let is_polygon = |it: &Change| it.row.is_some() && it.before.outline.dimension() == 2;
+    if !terms.options.coverage || sliver.width > 0.0 || !is_polygon(sliver.other) {
+        return Ok(false);
+    }
+    for rival in terms.atlas.others(sliver.other, Bounds::at(sliver.vertex), terms.drift())? {
+        if is_polygon(rival) && !were_apart([rival, sliver.other], host)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 fn is_plain(terms: &Terms, ours: &Change, sliver: &Sliver, host: &dyn Host) -> Result<bool> {

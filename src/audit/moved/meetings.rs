@@ -54,7 +54,8 @@ pub fn find_overlap(pair: [&Change; 2], host: &dyn Host) -> Result<Option<Coord>
     Ok(Matrix::of(pair[0].after, pair[1].after, host)?.overlap())
 }
 
-fn were_apart([a, b]: [&Change; 2], host: &dyn Host) -> Result<bool> {
+/// Were two features valid, and without common ground?
+pub fn were_apart([a, b]: [&Change; 2], host: &dyn Host) -> Result<bool> {
     Ok(a.before.flaw.is_none()
         && b.before.flaw.is_none()
         && Matrix::of(a.before, b.before, host)?.overlap().is_none())
