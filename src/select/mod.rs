@@ -72,7 +72,9 @@ pub fn remoteness(
     // From here on a feature is a place in `rows`, so nothing can depend on row order.
     let rows = order::contenders(layer, terms, host)?;
     let terms = collect_polled(rows.iter().map(|row| terms[row.index()]), host)?;
-    let ranks = if layer.row_ids().all(|row| layer.vertices_of(row).len() <= 1) {
+    let ranks = if rows.len() == 1 {
+        vec![f64::INFINITY]
+    } else if layer.row_ids().all(|row| layer.vertices_of(row).len() <= 1) {
         let position = |&row| surface.place(layer.coords()[layer.vertices_of(row).start]);
         dots::rank(surface, rows.iter().map(position), &terms, host)?
     } else {

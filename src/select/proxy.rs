@@ -46,7 +46,9 @@ impl<'a> Proxy<'a> {
     /// A proxy with no feature yet.
     pub fn new(figure: &'a Figure, host: &'a dyn Host) -> Result<Self> {
         let blocks = ProxyTree::new(figure.outline.leaves().iter(), host)?;
-        let polygons = ProxyTree::new(figure.parts.iter().map(|part| &part.hull), host)?;
+        let has_polygons = figure.parts.iter().any(|part| part.is_polygon);
+        let parts = if has_polygons { &figure.parts[..] } else { &[] };
+        let polygons = ProxyTree::new(parts.iter().map(|part| &part.hull), host)?;
         Ok(Self { figure, host, blocks, polygons })
     }
 
@@ -97,6 +99,15 @@ impl<'a> Proxy<'a> {
 
     /// A selected polygon that has `point` inside.
     pub fn holder(&self, point: Vector) -> Result<Option<usize>> {
+        self.holder_among(point, |_| Ok(true))
+    }
+
+    /// The same among the polygons that `suit`.
+    pub fn holder_among(
+        &self,
+        point: Vector,
+        suit: impl Fn(usize) -> Result<bool>,
+    ) -> Result<Option<usize>> {
         let ProxyTree { items, boxes, .. } = &self.polygons;
         boxes.find(
             0..items.len(),
@@ -104,7 +115,8 @@ impl<'a> Proxy<'a> {
             |leaf| {
                 let polygon = items[leaf] as usize;
                 self.host.poll()?;
-                Ok(self.figure.holds(polygon, point, self.host)?.then_some(polygon))
+                let is_holder = suit(polygon)? && self.figure.holds(polygon, point, self.host)?;
+                Ok(is_holder.then_some(polygon))
             },
         )
     }

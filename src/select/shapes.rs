@@ -32,7 +32,9 @@ pub fn rank(figure: &Figure, terms: &[Terms], precision: f64, host: &dyn Host) -
     }
     for (index, part) in figure.parts.iter().enumerate() {
         host.poll()?;
-        search.queue.add(f64::MAX, part.feature, Cell::of_part(figure, index))?;
+        if search.features[part.feature].rank == 0.0 {
+            search.queue.add(f64::MAX, part.feature, Cell::of_part(figure, index))?;
+        }
     }
     while let Some(entry) = search.queue.heap.pop() {
         host.poll()?;
@@ -144,8 +146,12 @@ impl<'a> BranchAndBound<'a> {
             && let Some(polygon) = self.proxy.holder(witness.point)?
         {
             *overlaps = true;
-            let border = entry.cell.find_border(figure, polygon, slack(grain), host)?;
-            return Ok(if border.is_some() { Verdict::Split(border) } else { Verdict::Drop });
+            let border = |polygon| entry.cell.find_border(figure, polygon, slack(grain), host);
+            let Some(edge) = border(polygon)? else { return Ok(Verdict::Drop) };
+            // Among nearly equal polygons, another one often holds the whole cell.
+            let is_clear = |other| Ok(other != polygon && border(other)?.is_none());
+            let is_covered = self.proxy.holder_among(witness.point, is_clear)?.is_some();
+            return Ok(if is_covered { Verdict::Drop } else { Verdict::Split(Some(edge)) });
         }
         Ok(if is_tight { Verdict::Select } else { Verdict::Split(None) })
     }
