@@ -8,7 +8,7 @@
 //! | file | job | in the paper |
 //! |---|---|---|
 //! | `section` | cuts a long span into `problem`s of bounded size | |
-//! | `wedge`, `graph` | the shortcuts that the tolerance allows | section 3 |
+//! | `wedge`, `octagon`, `graph` | the shortcuts that the tolerance allows | section 3 |
 //! | `path` | a shortest path through those that the guard accepts | section 3 |
 //! | `slalom` | discards inconsistent shortcuts in bulk | in place of section 4 |
 //! | `search` | decides when each of these runs | |
@@ -23,6 +23,7 @@
 
 mod corners;
 mod graph;
+mod octagon;
 mod path;
 mod problem;
 mod search;

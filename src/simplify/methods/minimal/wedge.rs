@@ -9,6 +9,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
 
+use super::octagon::Octagon;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Units, gnomonic, unit_scale};
 use crate::index::lanes;
@@ -53,6 +54,9 @@ pub(super) fn both_ways(
         candidates: memory::collect(candidates.iter().map(|&vertex| vertex - whole.first))?,
         radius: if radius < 4.0 * SIZE { radius as f32 } else { f32::INFINITY },
     };
+    if stretch.scales.is_empty() {
+        stretch.hollow_out(host)?;
+    }
     let forward = Wedges::along(&stretch, host)?;
     stretch.reverse();
     Ok([forward, Wedges::along(&stretch, host)?])
@@ -70,6 +74,28 @@ struct Scaled {
 }
 
 impl Scaled {
+    /// Drops points that lie well inside the hull of the run from one candidate to the next.
+    /// A ray that is within the tolerance of the hull's corners is so of them too.
+    fn hollow_out(&mut self, host: &dyn Host) -> Result<()> {
+        const SHORT: usize = 16;
+        const DEPTH: f64 = 2.0 * LEEWAY as f64 * SIZE;
+        if self.points.len() < SHORT * self.candidates.len() {
+            return Ok(());
+        }
+        let (points, mut start, mut len) = (&mut self.points, 0, 1);
+        for end in &mut self.candidates[1..] {
+            host.poll()?;
+            let inner = Octagon::within(&points[start..=*end], DEPTH);
+            for at in start + 1..=*end {
+                points[len] = points[at];
+                len += usize::from(at == *end || !inner.holds(points[at]));
+            }
+            start = std::mem::replace(end, len - 1);
+        }
+        points.truncate(len);
+        Ok(())
+    }
+
     fn reverse(&mut self) {
         self.points.reverse();
         self.scales.reverse();
