@@ -2,7 +2,7 @@
 
 use crate::scenes;
 use crate::support::{Scene, layer, point_set, written};
-use geo::Geometry;
+use geo::{Geometry, LineString};
 use topo_simplify::Result;
 use topo_simplify::layer::{Layer, Rewrite};
 use topo_simplify::pipeline::rank;
@@ -43,6 +43,16 @@ pub fn assert_levels_are_dp(scene: &Scene, options: &str, judge: impl Fn(&[Geome
 fn each_level_keeps_the_guarantees_and_is_what_dp_keeps() {
     let options = ["{}", "{}", r#"{"clearance": 1}"#, r#"{"local": true}"#];
     for ((scene, _), options) in scenes::random(7, 300).zip(options.iter().cycle()) {
+        assert_levels_are_dp(&scene, options, |level, bound| scene.judge(level, bound, options));
+    }
+}
+
+#[test]
+fn so_do_the_levels_of_a_spiral_whose_pockets_hold_many_turns() {
+    for (step, options) in [(0.5, "{}"), (0.9, r#"{"local": true}"#)] {
+        let point = |n: f64| (n * (n * step).cos(), n * (n * step).sin());
+        let spiral = LineString::from_iter((1..300).map(f64::from).map(point));
+        let scene = Scene { rows: vec![spiral.into()], context: Vec::new() };
         assert_levels_are_dp(&scene, options, |level, bound| scene.judge(level, bound, options));
     }
 }

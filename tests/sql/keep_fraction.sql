@@ -19,3 +19,8 @@ SELECT test.ok(:'said' LIKE 'NOTICE:%keep_fraction%' AND regexp_count(:'said', '
     'one notice says that the share is out of reach: ' || :'said');
 \set said `psql -Xc "SELECT test.simplify('Infinity', 'dp', '{\"keep_fraction\": 0.5}')" 2>&1 >/dev/null`
 SELECT test.equal(:'said'::text, '', 'no notice when it is reached');
+
+-- With side, dp splits elsewhere than the ranking does.
+SELECT test.ok(bool_and(ST_Covers(simplified, geom)), 'the share is reached on the side that is asked for')
+FROM (SELECT geom, ST_SimplifySubdivisionWin(geom, 'Infinity', options => '{"keep_fraction": 0.3, "side": "outer"}')
+          OVER (PARTITION BY id) AS simplified FROM counties) AS results;

@@ -41,3 +41,9 @@ FROM test.calls, test.methods WHERE name = 'st_simplifysubdivisionwin';
 SELECT squeeze(replace(item, 'context)', format('context, options => %L)', options)))
 FROM test.calls, (VALUES ('{"smooth": 2}'), ('{"side": "outer"}')) AS looks (options)
 WHERE name = 'st_simplifysubdivisionwin';
+
+-- Each pocket of a spiral holds a share of all its vertices.
+SET topo_simplify.max_memory = '12MB';
+SELECT test.equal(ST_NPoints(ST_SetEffectiveToleranceWin(geom) OVER ()), 25000, 'a spiral is ranked in little memory')
+FROM (SELECT ST_MakeLine(ST_Point(n * cos(n / 16.0::float8), n * sin(n / 16.0::float8)) ORDER BY n)
+      FROM generate_series(1, 25000) AS n) AS spiral (geom);

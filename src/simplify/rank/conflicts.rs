@@ -2,6 +2,7 @@
 //!
 //! As in Dijkstra's algorithm, the highest demand goes first, so a raised value is final.
 
+use super::crowds::Crowds;
 use super::queue::BucketQueue;
 use super::survey::Findings;
 use super::values::Values;
@@ -20,12 +21,15 @@ pub(super) fn resolve(
 ) -> Result<()> {
     let ruler = &guard.map().ruler;
     // The vertices to keep as soon as their shortcuts stand.
-    let (mut overdue, mut conflicts) = (PointSet::new(ruler.points().len())?, Vec::new());
+    let mut overdue = PointSet::new(ruler.points().len())?;
+    let (mut conflicts, mut crowded) = (Vec::new(), Vec::new());
     for batch in findings {
         host.poll()?;
         batch.forced.into_iter().for_each(|vertex| overdue.add(vertex));
         conflicts.try_extend(batch.conflicts)?;
+        crowded.try_extend(batch.crowded)?;
     }
+    let mut crowds = Crowds::new(guard, crowded, host)?;
     host::sort_by(host, &mut conflicts, |a, b| a.0.cmp(&b.0))?;
 
     // A demand is a shortcut, with the value that its vertex should have in place of the error.
@@ -38,6 +42,9 @@ pub(super) fn resolve(
         host.poll()?;
         demand(&mut queue, shortcut, values.get(obstacle))?;
     }
+    for (shortcut, value) in crowds.highest(values, host)? {
+        demand(&mut queue, shortcut, value)?;
+    }
     while let Some(shortcut @ Shortcut { farthest: vertex, error: value, .. }) = queue.pop() {
         host.poll()?;
         overdue.add(vertex);
@@ -48,7 +55,8 @@ pub(super) fn resolve(
         }
         values.set(vertex, value);
         let from = &conflicts[conflicts.partition_point(|&(obstacle, _)| obstacle < vertex)..];
-        for &(_, displaced) in from.iter().take_while(|&&(obstacle, _)| obstacle == vertex) {
+        let listed = from.iter().map_while(|&(obstacle, it)| (obstacle == vertex).then_some(it));
+        for displaced in listed.chain(crowds.displaced_by(vertex, values)?) {
             demand(&mut queue, displaced, value)?;
         }
         for stretch in shortcut.halves().into_iter().filter(|&half| guard.kept().splits(half)) {

@@ -3,6 +3,7 @@
 //! The vertices above any value are what `dp` keeps at that tolerance, repairs included.
 
 mod conflicts;
+mod crowds;
 mod levels;
 mod queue;
 mod survey;

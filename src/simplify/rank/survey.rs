@@ -15,6 +15,8 @@ use crate::topology::Chain;
 const POINTS_PER_BATCH: usize = 1 << 15;
 /// Sifting this many vertices takes about as long as a search.
 const SEARCH_COST: usize = 128;
+/// No more vertices are listed for one pocket. A spiral would list each for every turn around it.
+const CROWD: usize = 16;
 
 /// What keeps shortcuts from standing as long as their errors allow.
 #[derive(Default)]
@@ -23,6 +25,8 @@ pub(super) struct Findings {
     pub forced: Vec<PointId>,
     /// Each vertex of the band that lies in a pocket, with the shortcut.
     pub conflicts: Vec<(PointId, Shortcut)>,
+    /// The shortcuts that have too many such vertices to list.
+    pub crowded: Vec<Shortcut>,
 }
 
 /// Gives a first value to the vertices that the guard keeps and `coarse` lacks.
@@ -116,7 +120,7 @@ impl Surveyor<'_> {
         start: usize,
         chain: &Chain,
     ) -> Result<()> {
-        let (map, Findings { forced, conflicts }) = (self.guard.map(), &mut self.findings);
+        let (map, Findings { forced, conflicts, crowded }) = (self.guard.map(), &mut self.findings);
         let error = map.ruler.both_ways(shortcut, self.host)?.error;
         let mut is_forced = error > chain.tolerance || self.guard.forbids(pocket, self.host)?;
         let noted = conflicts.len();
@@ -124,9 +128,12 @@ impl Surveyor<'_> {
             if is_forced {
                 break;
             }
-            if pocket.holds(map, map.topology.points()[obstacle]) {
-                is_forced = self.coarse.has(obstacle)
-                    || map.options.local && !chain.stretch.contains(obstacle);
+            let is_always_there =
+                self.coarse.has(obstacle) || map.options.local && !chain.stretch.contains(obstacle);
+            if (is_always_there || conflicts.len() <= noted + CROWD)
+                && pocket.holds(map, map.topology.points()[obstacle])
+            {
+                is_forced = is_always_there;
                 conflicts.try_push((obstacle, shortcut))?;
             }
         }
@@ -136,6 +143,10 @@ impl Surveyor<'_> {
             forced.try_push(shortcut.farthest)?;
         } else {
             value = value.min(error);
+            if conflicts.len() > noted + CROWD {
+                conflicts.truncate(noted);
+                crowded.try_push(shortcut)?;
+            }
         }
         self.values.set(shortcut.farthest, value);
         Ok(())
