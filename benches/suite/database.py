@@ -43,6 +43,35 @@ SHAPES = {
     "staircase": ("n / 2", "(n + 1) / 2"),
 }
 
+# The same for the other metrics, in degrees and with heights. No two teeth of the zigzag tie.
+CLIMBS = {
+    "zigzag": ("n", "(n % 2 * 2 - 1) * n * 0.01"),
+    "spiral": SHAPES["spiral"],
+}
+CLIMB = (
+    "SELECT 1 AS id, ST_MakeLine(ST_PointZ(10 + 1e-5 * {}, 50 + 1e-5 * {}, 1e-6 * n) ORDER BY n) "
+    "AS geom FROM generate_series(1, {}) AS n"
+)
+
+# Layers that grow by repeating one thing, each with the smaller of its two sizes.
+HEAPS = {
+    "ring_copies": (
+        4_000,
+        "SELECT id, ST_Collect(ST_Buffer(ST_Point(0, 0), 0.4), ST_Expand(ST_Point(3 * id, 0), 1)) "
+        "AS geom FROM generate_series(1, {}) AS id UNION ALL SELECT 0, ST_Point(0, 0)",
+    ),
+    "multipoint": (
+        100_000,
+        "SELECT 1 AS id, ST_Collect(ST_Point(sin(n), sin(n * 1.7))) AS geom "
+        "FROM generate_series(1, {}) AS n UNION ALL SELECT 2, ST_Point(0, 0)",
+    ),
+    "near_copies": (
+        16,
+        "SELECT id, ST_Buffer(ST_Point(10 + 1e-6 * sin(id), 50 + 1e-6 * sin(id * 1.7)), 0.4) "
+        "AS geom FROM generate_series(1, {}) AS id",
+    ),
+}
+
 # Each vertex of each row moves by up to 1e-7, in a way that only the two decide.
 JITTERED = """
     WITH rings AS (
@@ -91,6 +120,16 @@ DERIVED: dict[str, tuple[str | None, str]] = {
         f"{shape}_{vertices}": (None, line_through(x, y, vertices))
         for shape, (x, y) in SHAPES.items()
         for vertices in (100_000, 1_000_000)
+    },
+    **{
+        f"climbing_{shape}_{vertices}": (None, CLIMB.format(x, y, vertices))
+        for shape, (x, y) in CLIMBS.items()
+        for vertices in (20_000, 200_000)
+    },
+    **{
+        f"{heap}_{count}": (None, query.format(count))
+        for heap, (least, query) in HEAPS.items()
+        for count in (least, 10 * least)
     },
 }
 

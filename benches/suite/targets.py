@@ -167,6 +167,23 @@ def cost_targets(limit: float) -> Iterator[Target]:
                 most=15,
                 is_quick=False,
             )
+
+    def growth(name: str, table: str, size: int, call: str) -> Target:
+        large, small = sql(f"{table}_{10 * size}", call), sql(f"{table}_{size}", call)
+        return Target(f"{name}: {10 * size:,} / {size:,}", large, small, most=15, is_quick=False)
+
+    for option, tolerance in (("lonlat", 0.1), ("z", 1e-6)):
+        call = database.window(tolerance, options=f'{{"{option}": true}}')
+        for shape in database.CLIMBS:
+            yield growth(f"vertices of a {shape}, `{option}`", f"climbing_{shape}", 20_000, call)
+    remoteness = "ST_Point(0, ST_RemotenessWin(geom, options => '{\"lonlat\": true}') OVER ())"
+    sieve = database.window(TOLERANCE, options='{"min_area": 1}')
+    for name, heap, call in (
+        ("copies of a ring, `min_area`", "ring_copies", sieve),
+        ("points of one multipoint, selection", "multipoint", remoteness),
+        ("nearly equal polygons, selection", "near_copies", remoteness),
+    ):
+        yield growth(name, heap, database.HEAPS[heap][0], call)
     yield Target(
         "coast polygons of over 10,000 vertices: `minimal` / `dp`",
         sql("large_coast", MINIMAL),
