@@ -264,6 +264,11 @@ BEGIN
     IF context_table IS NOT NULL THEN
         PERFORM @extschema@._topo_simplify_column_type(context_table, coalesce(context_column, geom_column), false);
     END IF;
+    IF @extschema@._topo_simplify_is_geography(source, geom_column)
+        OR @extschema@._topo_simplify_is_geography(context_table, coalesce(context_column, geom_column)) THEN
+        RAISE datatype_mismatch USING MESSAGE = 'ST_CreateTileLayer draws straight edges, so it takes geometry, not geography',
+            HINT = 'Cast the column in a view, after ST_Segmentize if its edges are long.';
+    END IF;
     IF id_column IS NOT NULL THEN
         IF @extschema@._topo_simplify_field_type(source, id_column::text) <> ALL ('{int2, int4, int8}'::regtype[]) THEN
             RAISE datatype_mismatch USING MESSAGE = format('id_column %I of %s must have an integer type', id_column, source);

@@ -148,6 +148,7 @@ SELECT test.ok(to_regproc('filled') IS NULL, 'the function goes with the view');
 -- Errors.
 CREATE TABLE nowhere AS SELECT ST_Point(1, 1) AS geom, 1 AS tile_geom;
 CREATE TABLE broken AS SELECT ST_Point(1, 1, 998999) AS geom;
+CREATE TABLE globe (geom geography);
 CREATE TABLE objects (oid oid);
 INSERT INTO objects SELECT oid FROM pg_class UNION ALL SELECT oid FROM pg_proc;
 SELECT test.fails(format('CALL ST_CreateTileLayer(%s)', arguments), code, pattern)
@@ -155,7 +156,9 @@ FROM (VALUES
     ($$'counties', 'geom', 'plain'$$, '42P07', 'relation plain_pieces already exists%DROP MATERIALIZED VIEW%'),
     ($$'counties', 'geom', 'shown'$$, '42723', 'function shown already exists'),
     ($$'counties', 'shape', 'new'$$, '42703', 'table public.counties has no column shape'),
-    ($$'counties', 'name', 'new'$$, '42804', '%not geometry'),
+    ($$'counties', 'name', 'new'$$, '42804', '%has type text, not geometry%'),
+    ($$'globe', 'geom', 'new'$$, '42804', '%not geography%'),
+    ($$'counties', 'geom', 'new', context_table => 'globe'$$, '42804', '%not geography%'),
     ($$'counties', 'geom', 'new', '{Name}'$$, '42703', '%has no column "Name"'),
     ($$'counties', 'geom', 'new', '{name,name}'$$, '22023', '%a name twice'),
     ($$'counties', 'geom', 'new', '{geom}'$$, '22023', '%the geometry column%'),
