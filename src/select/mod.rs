@@ -14,6 +14,7 @@ mod diameter;
 mod dots;
 mod facet;
 mod figure;
+mod memo;
 mod order;
 mod proxy;
 mod pyramid;

@@ -2,6 +2,7 @@
 
 use super::diameter;
 use super::figure::Figure;
+use super::memo::Memo;
 use super::pyramid::{Pyramid, arrange};
 use super::space::{Cuboid, Edge, Vector};
 use crate::Result;
@@ -40,6 +41,7 @@ pub struct Proxy<'a> {
     pub host: &'a dyn Host,
     blocks: ProxyTree,
     polygons: ProxyTree,
+    memo: Memo,
 }
 
 impl<'a> Proxy<'a> {
@@ -49,7 +51,7 @@ impl<'a> Proxy<'a> {
         let has_polygons = figure.parts.iter().any(|part| part.is_polygon);
         let parts = if has_polygons { &figure.parts[..] } else { &[] };
         let polygons = ProxyTree::new(parts.iter().map(|part| &part.hull), host)?;
-        Ok(Self { figure, host, blocks, polygons })
+        Ok(Self { figure, host, blocks, polygons, memo: Memo::default() })
     }
 
     /// The features that hold the ends of the figure's diameter; one is enough if it holds both.
@@ -67,6 +69,7 @@ impl<'a> Proxy<'a> {
     }
 
     pub fn add(&mut self, feature: usize) -> Result<()> {
+        self.memo.clear();
         for index in self.figure.parts_of(feature) {
             let part = &self.figure.parts[index];
             if part.is_polygon {
@@ -80,8 +83,17 @@ impl<'a> Proxy<'a> {
         Ok(())
     }
 
+    /// Remembers probes from now on, which pays where features overlap.
+    pub fn remember(&mut self) -> Result<()> {
+        self.memo.open(self.figure.vertices.len())
+    }
+
     /// Finds the edge nearest to `point`. The proxy must not be empty.
     pub fn probe(&self, point: Vector) -> Result<Probe> {
+        self.memo.probe(point, || self.search(point))
+    }
+
+    fn search(&self, point: Vector) -> Result<Probe> {
         let ProxyTree { items, boxes, .. } = &self.blocks;
         let (mut least, mut nearest) = (f64::INFINITY, [point; 2]);
         let cost = |bounds: &Cuboid| bounds.gap(&Cuboid::at(point)).square();

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use super::cell::Cell;
 use super::figure::Figure;
 use super::proxy::{Estimate, Proxy};
-use super::space::{Cuboid, Edge};
+use super::space::{Cuboid, Edge, Vector};
 use super::terms::Terms;
 use crate::Result;
 use crate::runtime::host::{Host, collect_polled};
@@ -138,7 +138,10 @@ impl<'a> BranchAndBound<'a> {
         let [most, least] = [limit, witness.distance + grain].map(|it| figure.surface.length(it));
         let is_tight = most <= least * (1.0 + self.precision);
         if witness.distance <= grain {
-            return Ok(if is_tight { Verdict::Drop } else { Verdict::Split(None) });
+            let is_done = is_tight
+                || self.features[entry.feature].overlaps
+                    && self.is_covered(&entry.cell, witness.point, grain)?;
+            return Ok(if is_done { Verdict::Drop } else { Verdict::Split(None) });
         }
         // Most features lie in no other, so this slow test waits until it would matter.
         let overlaps = &mut self.features[entry.feature].overlaps;
@@ -146,14 +149,25 @@ impl<'a> BranchAndBound<'a> {
             && let Some(polygon) = self.proxy.holder(witness.point)?
         {
             *overlaps = true;
-            let border = |polygon| entry.cell.find_border(figure, polygon, slack(grain), host);
-            let Some(edge) = border(polygon)? else { return Ok(Verdict::Drop) };
-            // Among nearly equal polygons, another one often holds the whole cell.
-            let is_clear = |other| Ok(other != polygon && border(other)?.is_none());
-            let is_covered = self.proxy.holder_among(witness.point, is_clear)?.is_some();
-            return Ok(if is_covered { Verdict::Drop } else { Verdict::Split(Some(edge)) });
+            self.proxy.remember()?;
+            let border = entry.cell.find_border(figure, polygon, slack(grain), host)?;
+            let is_covered =
+                border.is_none() || self.is_covered(&entry.cell, witness.point, grain)?;
+            return Ok(if is_covered { Verdict::Drop } else { Verdict::Split(border) });
         }
         Ok(if is_tight { Verdict::Select } else { Verdict::Split(None) })
+    }
+
+    /// Does one selected polygon hold all of a cell, and its `point` by more than the grain?
+    /// Among nearly equal polygons, that spares cutting the cell along the others' edges.
+    fn is_covered(&self, cell: &Cell, point: Vector, grain: f64) -> Result<bool> {
+        let (Proxy { figure, host, .. }, around) = (&self.proxy, Cuboid::at(point).grown(grain));
+        let is_near = |edge| figure.surface.square_to(point, edge) <= grain * grain;
+        let is_clear = |polygon| {
+            Ok(cell.find_border(figure, polygon, slack(grain), *host)?.is_none()
+                && figure.find_edge(polygon, &around, is_near, *host)?.is_none())
+        };
+        Ok(self.proxy.holder_among(point, is_clear)?.is_some())
     }
 }
 
