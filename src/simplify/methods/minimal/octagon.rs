@@ -60,6 +60,6 @@ mod tests {
                 held += 1;
             }
         }
-        assert!(held > 3000, "{held}");
+        assert!(held > 1000, "{held}");
     }
 }

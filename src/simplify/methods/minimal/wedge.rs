@@ -217,21 +217,25 @@ fn advance<S: Simd>(simd: S, stretch: &Scaled, candidates: &[usize], masks: &mut
         }
         let radius = (step.x.abs() + step.y.abs()) * LEEWAY + stretch.radius;
         let squared = step.x * step.x + step.y * step.y - radius * radius;
-        let length = squared.abs().sqrt();
-        let along = Vectors { x: step.x * length, y: step.y * length };
-        let across = Vectors { x: step.x * radius, y: step.y * radius };
-        let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
-        let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
-        if let Some(&[x, y]) = scale {
-            (new_right, new_left) = (new_right.scaled(y, x), new_left.scaled(y, x));
-        }
+        let narrows = are_on & squared.simd_gt(0.0);
+        // Where obstacles keep the links short, most points are within the tolerance of every apex.
+        if narrows.any_true() {
+            let length = squared.abs().sqrt();
+            let along = Vectors { x: step.x * length, y: step.y * length };
+            let across = Vectors { x: step.x * radius, y: step.y * radius };
+            let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
+            let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
+            if let Some(&[x, y]) = scale {
+                (new_right, new_left) = (new_right.scaled(y, x), new_left.scaled(y, x));
+            }
 
-        let (narrows, moves_right) = (are_on & squared.simd_gt(0.0), right.precede(new_right));
-        let overlaps =
-            moves_right & new_right.precede(left) | !moves_right & right.precede(new_left);
-        left.replace(narrows & new_left.precede(left), new_left);
-        right.replace(narrows & moves_right, new_right);
-        are_on &= overlaps | !narrows;
+            let moves_right = right.precede(new_right);
+            let overlaps =
+                moves_right & new_right.precede(left) | !moves_right & right.precede(new_left);
+            left.replace(narrows & new_left.precede(left), new_left);
+            right.replace(narrows & moves_right, new_right);
+            are_on &= overlaps | !narrows;
+        }
 
         if at == candidates[next] {
             masks.push(holds.to_bitmask() as u8);
