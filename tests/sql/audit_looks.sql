@@ -52,6 +52,10 @@ FROM (VALUES (ARRAY['POLYGON((0 0,0 -50,100 -50,100 0,50 30,0 0))', 'POLYGON((0 
             ('{"smooth": 3, "snap": 0.5, "grid": 0.1}', '{"smooth": 1, "snap": 0.5, "grid": 0.1}', 'beyond_tolerance'),
             ('{"smooth": 0.1}', '{"smooth": 0.1, "snap": 0.5}', 'sliver_left')) AS cases (used, claimed, expected);
 
+SELECT test.equal(verdict(layer, made(layer, 99, options), 99, options), 'ok', 'a curve lies where its neighbour was')
+FROM (VALUES (ARRAY['LINESTRING(15 2,13 3,11 4,9 2,8 0)', 'LINESTRING(15 2,12 3,11 1,9 0,8 0)']::geometry[],
+              '{"snap": 0, "smooth": 5.5}'::jsonb)) v (layer, options);
+
 -- side
 
 SELECT test.equal(verdict('{"POLYGON((0 0,10 1,20 0,20 20,10 21,0 20,0 0))"}', ARRAY[result::geometry], 2, jsonb_build_object('side', side)),

@@ -54,12 +54,19 @@ fn check_vertices(
 ) -> Result<()> {
     let (atlas, old, new) = (terms.atlas, &ours.before.outline, &ours.after.outline);
     for other in atlas.others(ours, area, 0.0)? {
+        // A curve follows shortcuts, so it may lie where our outline used to sweep.
+        let is_telling = |vertex: Coord| {
+            let was_there = |edge: &Edge| edge.ends_at(vertex);
+            terms.options.smooth == 0.0
+                || other.before.outline.find_edge(Bounds::at(vertex), was_there).is_some()
+        };
         for Edge { from, to, .. } in other.after.outline.edges_in(area)? {
             host.poll()?;
             let mut changed = None;
             for vertex in [from, to].into_iter().filter(|&vertex| area.holds(vertex)) {
                 if !atlas.is_within(new, vertex, atlas.noise)
                     && !atlas.is_within(old, vertex, terms.margin(ours))
+                    && is_telling(vertex)
                     && has_changed_sides(vertex)?
                 {
                     changed = Some(vertex);
