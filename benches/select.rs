@@ -1,7 +1,7 @@
 //! Times the ranking of random points, or else of the layers named as arguments.
 //!
-//! `cargo bench --no-default-features --bench select -- cities.tsv rivers.tsv` reads
-//! the files that `benches/load` caches: one row a line, with hex EWKB in the second field.
+//! `make bench-engine BENCH=select ARGS=target/data/cities.tsv` reads
+//! a file that `scripts/load-layers` keeps: one row a line, with hex EWKB in the second field.
 
 use std::error::Error;
 use std::hint::black_box;

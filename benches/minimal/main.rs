@@ -1,7 +1,10 @@
 //! `minimal` against de Berg, van Kreveld and Schirra's own search for consistent shortcuts.
 //!
-//! Both start from the same rows in memory and cut them into chains with the same code.
-//! The real layers are those that `benches/load` has fetched.
+//! Both start from the same rows in memory and cut them into chains with the same code, and
+//! `minimal`'s time includes `dp`. The paper's side saves time with rounded angles in place of exact
+//! signs, but its wedges are scalar code. On the monotone chains both are optimal.
+//!
+//! The real layers are those that `scripts/load-layers` has fetched.
 //! Arguments pick scenes: monotone, counties, countries, rivers, coast or cities.
 
 mod fan;
