@@ -13,6 +13,9 @@ use crate::layer::PathKind;
 use crate::round::is_idle;
 use crate::runtime::memory::Grow;
 
+/// This many points of a path are tested against the window at once.
+const BLOCK: usize = 64;
+
 /// A path, or a piece of one, with its places among the clipper's points.
 type Piece = (PathKind, Range<usize>);
 
@@ -36,8 +39,7 @@ impl Clipper {
 
     /// Adds what shows of a path that is not empty.
     pub fn add(&mut self, kind: PathKind, path: &[Coord], frame: &Frame) -> Result<()> {
-        let Bounds { min, max } = Bounds::of(path);
-        let bounds = Bounds::of(&[frame.place(min), frame.place(max)]);
+        let bounds = frame.bounds_of(path);
         self.has_shell &= kind != PathKind::Shell;
         // A point counts as inside if it rounds to a place inside.
         let slack = if kind == PathKind::Point { 0.5_f64.next_down() } else { 0.0 };
@@ -48,10 +50,13 @@ impl Clipper {
         let (first, is_ring) =
             (self.points.len(), matches!(kind, PathKind::Shell | PathKind::Hole));
         let is_open = is_ring && path.first() != path.last();
-        self.thin(
-            path.iter().chain(is_open.then(|| &path[0])).map(|&point| frame.place(point)),
-            &frame.window,
-        )?;
+        // Of a block that stays beyond one side of the window, only the ends count.
+        let shown = path.chunks(BLOCK).flat_map(|block| {
+            let is_beyond = block.len() == BLOCK && !frame.bounds_of(block).meets(&frame.window);
+            block.iter().step_by(if is_beyond { BLOCK - 1 } else { 1 })
+        });
+        let closed = shown.chain(is_open.then(|| &path[0]));
+        self.thin(closed.map(|&point| frame.place(point)), &frame.window)?;
         self.ends.clear();
         self.ends.try_push(self.points.len() - first)?;
         for side in Side::all(&frame.window) {

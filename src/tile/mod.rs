@@ -52,6 +52,13 @@ impl Frame {
             y: point.y * self.scale.y + self.offset.y,
         }
     }
+
+    /// The box of some points of the map, in tile coordinates.
+    #[inline]
+    fn bounds_of(&self, points: &[Coord]) -> Bounds {
+        let Bounds { min, max } = Bounds::of(points);
+        Bounds::of(&[self.place(min), self.place(max)])
+    }
 }
 
 /// The rows of a tile so far, clipped.
