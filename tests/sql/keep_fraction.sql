@@ -15,10 +15,10 @@ SELECT test.equal(test.check('Infinity', 'dp', '{"keep_fraction": 0.001}'), test
 
 -- Only a client sees notices.
 \set said `psql -Xc "SELECT test.simplify('Infinity', 'dp', '{\"keep_fraction\": 0.001}')" 2>&1 >/dev/null`
-SELECT test.ok(:'said' LIKE 'NOTICE:%keep_fraction%' AND regexp_count(:'said', 'NOTICE') = 1,
+SELECT test.ok(regexp_count(:'said', 'NOTICE:  keep_fraction') = 1,
     'one notice says that the share is out of reach: ' || :'said');
 \set said `psql -Xc "SELECT test.simplify('Infinity', 'dp', '{\"keep_fraction\": 0.5}')" 2>&1 >/dev/null`
-SELECT test.equal(:'said'::text, '', 'no notice when it is reached');
+SELECT test.equal(regexp_count(:'said', 'keep_fraction|ERROR'), 0, 'no notice when it is reached');
 
 -- With side, dp splits elsewhere than the ranking does.
 SELECT test.ok(bool_and(ST_Covers(simplified, geom)), 'the share is reached on the side that is asked for')

@@ -62,7 +62,7 @@ FROM (VALUES ('ST_RemotenessWin(%s, %s)'), ('ST_SelectHausdorffWin(%s, 1, %s)'))
     ('ST_Point(n, 0)', $$options => '{"clearance": 1}'$$, '22023', '%"clearance"%allowed: lonlat, precision'),
     ('ST_Point(n, 0)', $$options => '{"precision": 0}'$$, '22023', '%"precision"%not 0'),
     ('ST_Point(n, 0)', $$options => jsonb_build_object('lonlat', n = 1)$$, '22023', 'options must be the same%'),
-    ('ST_Point(100 * n, 0)', $$options => '{"lonlat": true}'$$, '22023', 'row 2, vertex 1%longitude%'),
+    ('ST_Point(200 * n, 0)', $$options => '{"lonlat": true}'$$, '22023', 'row 2, vertex 1%longitude%'),
     ('ST_Point(n, 0, 4325 + n)', 'false', '22023', '%4326 and 4327%'),
     ($$ST_Point(n, 'Infinity')$$, 'false', '22023', 'row 1, vertex 1%not finite%'),
     ($$'CIRCULARSTRING(0 0,1 1,2 0)'$$, 'false', '0A000', '%ST_CurveToLine%')) AS cases (geom, terms, code, pattern);
