@@ -8,9 +8,9 @@ use libfuzzer_sys::fuzz_target;
 use topo_simplify::classic::Classic;
 use topo_simplify::layer::{Context, Layer};
 use topo_simplify::pipeline::rank;
-use topo_simplify::simplify::{Job, Settings, simplify};
+use topo_simplify::simplify::{Job, Settings};
 use topo_simplify::{Error, Result};
-use topo_simplify_fuzz::{HOST, Scene, assert_sound, written};
+use topo_simplify_fuzz::{HOST, Scene, assert_promises, run};
 
 /// Something for each option to act on, within the range of degrees.
 static MAP: LazyLock<(Layer, Context)> = LazyLock::new(|| {
@@ -32,19 +32,22 @@ fuzz_target!(|text: &str| {
     for parse in [Settings::parse, Settings::parse_local] {
         if let Some(settings) = &accepted(parse(method, json)) {
             let job = Job { layer, tolerances: &[3.0; 3], contexts, settings };
-            assert_sound(&job, &written(layer, &simplify(&job, None, HOST).unwrap()));
+            // A grid or a distance may not suit the coordinates.
+            if let Some(result) = accepted(run(&job)) {
+                assert_promises(&job, &result);
+            }
         }
     }
     if let Some(settings) = accepted(Settings::parse_ranking(json)) {
-        rank(layer, contexts, &settings, HOST).unwrap();
+        accepted(rank(layer, contexts, &settings, HOST));
     }
     if let Some(classic) = accepted(Classic::parse(method, json)) {
         assert!(matches!(classic.simplify(layer, 3.0, HOST), Ok(_) | Err(Error::NoTime(_))));
     }
 });
 
-fn accepted<T>(parsed: Result<T>) -> Option<T> {
-    if let Err(error) = &parsed {
+fn accepted<T>(outcome: Result<T>) -> Option<T> {
+    if let Err(error) = &outcome {
         assert!(
             matches!(
                 error,
@@ -54,5 +57,5 @@ fn accepted<T>(parsed: Result<T>) -> Option<T> {
         );
         assert!(error.to_string().chars().count() < 250, "{error}");
     }
-    parsed.ok()
+    outcome.ok()
 }
