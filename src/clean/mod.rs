@@ -68,9 +68,6 @@ pub fn clean(
         let faces = Faces::new(&graph, index, host)?;
         let mut labels = Labels::new(&faces, host)?;
         slivers::merge(&faces, &mut labels, reach, host)?;
-        if terms.is_coverage {
-            overlaps::settle(&faces, &mut labels, terms.units, host)?;
-        }
 
         let vanished = vanished(&graph, &labels)?;
         if vanished.iter().any(|&at| !held.has(at)) {
@@ -92,6 +89,10 @@ pub fn clean(
             let (x, y) =
                 paths.flat_map(|path| layer.points(path)).next().expect("it had a length").x_y();
             return Err(Error::Tangled { x, y });
+        }
+        // These two may empty a row that no holding would save, such as a duplicate.
+        if terms.is_coverage {
+            overlaps::settle(&faces, &mut labels, terms.units, host)?;
         }
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
