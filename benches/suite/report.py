@@ -31,7 +31,8 @@ def environment(settings: Settings) -> None:
     print(
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores. "
         f"PostgreSQL {postgres.split()[0]}, PostGIS {postgis} with GEOS {geos.split('-')[0]}.\n\n"
-        f"A time is the median of up to {MOST_RUNS} runs; slow work runs once. For SQL it covers "
+        f"A time is the median of up to {MOST_RUNS} runs; slow work runs once. "
+        "The two sides of a target take turns, and the best of each counts. For SQL a time covers "
         "the whole query on one core, for GEOS the call on geometries in memory, and for mapshaper "
         "one run from shapefile to shapefile. Memory is the peak above the idle process. "
         f"GEOS {shapely.geos_version_string} counts the faults. "

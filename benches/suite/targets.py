@@ -1,12 +1,14 @@
 """The project's goals for speed, memory and vertices kept, each as a measured ratio."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 
 from . import cleaning, database, peers, report
 from .measure import Cost, NoResultError, Settings
 
+ROUNDS = 3
+SECONDS_OF_ROUNDS = 25
 TOLERANCE = 0.01
 WINDOW = database.window(TOLERANCE)
 MINIMAL = database.window(TOLERANCE, "minimal")
@@ -15,6 +17,14 @@ BY_ROW = f"ST_SimplifyConsistent(geom, {TOLERANCE})"
 
 # A measurement to be made, which gives its value and its text.
 Figure = Callable[[], tuple[float, str]]
+
+
+def in_turns(*figures: Figure) -> list[tuple[float, str]]:
+    """The least value of each. They take turns, as a shared machine's speed drifts."""
+    start, rounds = time.monotonic(), [[figure() for figure in figures]]
+    while len(rounds) < ROUNDS and time.monotonic() - start < SECONDS_OF_ROUNDS:
+        rounds.append([figure() for figure in figures])
+    return [min(values) for values in zip(*rounds, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,7 @@ class Target:
     def line(self) -> report.Line:
         goal = f"at least {self.least:g}" if self.least else f"at most {self.most:g}"
         try:
-            (top, top_text), (bottom, bottom_text) = self.numerator(), self.denominator()
+            (top, top_text), (bottom, bottom_text) = in_turns(self.numerator, self.denominator)
         except NoResultError as error:
             return [self.name, str(error), None, goal, "no"]
         ratio = top / bottom
@@ -81,12 +91,11 @@ def vertex_targets() -> Iterator[Target]:
 
 
 def cost_targets(limit: float) -> Iterator[Target]:
-    @cache
     def cost(table: str, call: str, threads: int) -> Cost:
         database.need(table)
         if database.CITIES in call:
             database.need("all_cities")
-        return database.cost(table, call, limit, threads, least_runs=3)
+        return database.cost(table, call, limit, threads)
 
     def duration(measured: Cost) -> tuple[float, str]:
         return measured.seconds, report.seconds(measured.seconds)

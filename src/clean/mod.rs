@@ -27,7 +27,7 @@ use crate::geometry::{Bounds, Units};
 use crate::index::Bits;
 use crate::layer::{Context, Layer};
 use crate::runtime::host::Host;
-use crate::runtime::memory;
+use crate::runtime::memory::{self, Grow};
 use crate::snap::{Collapsed, Faces, Feature, Features, Graph, Labels, node, rebuild};
 use crate::{Error, Result};
 use reach::Reach;
@@ -69,7 +69,15 @@ pub fn clean(
         let mut labels = Labels::new(&faces, host)?;
         slivers::merge(&faces, &mut labels, reach, host)?;
 
-        let vanished = vanished(&graph, &labels)?;
+        let mut vanished = without_extent(&graph, &labels)?;
+        if terms.is_coverage {
+            overlaps::settle(&faces, &mut labels, terms.units, host)?;
+            // Welding can bury only a slender feature under others. A wider one that is left with
+            // nothing is a duplicate or the like, which holding would only keep from being welded.
+            let lost = without_extent(&graph, &labels)?.into_iter();
+            vanished
+                .try_extend(lost.filter(|&at| is_slender(layer, &features.list()[at], reach)))?;
+        }
         if vanished.iter().any(|&at| !held.has(at)) {
             vanished.iter().for_each(|&at| held.add(at));
             match attempt {
@@ -90,10 +98,6 @@ pub fn clean(
                 paths.flat_map(|path| layer.points(path)).next().expect("it had a length").x_y();
             return Err(Error::Tangled { x, y });
         }
-        // These two may empty a row that no holding would save, such as a duplicate.
-        if terms.is_coverage {
-            overlaps::settle(&faces, &mut labels, terms.units, host)?;
-        }
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
         }
@@ -103,7 +107,7 @@ pub fn clean(
 }
 
 /// The places among the features of those that had an area or a length, and have none now.
-fn vanished(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
+fn without_extent(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
     let (census, layer) = (labels.census(graph)?, graph.features.layer);
     let has_vanished = |feature: &Feature| match feature.member.dimension() {
         2 => census[feature.rank.index()] == 0 && graph.longest_walk(feature.rank) > 0,
@@ -114,6 +118,14 @@ fn vanished(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
     };
     let features = graph.features.list().iter().enumerate();
     memory::collect(features.filter(|(_, feature)| has_vanished(feature)).map(|(at, _)| at))
+}
+
+/// Is a polygon's area less than that of a band, as wide as the reach, around its box?
+fn is_slender(layer: &Layer, feature: &Feature, reach: Reach) -> bool {
+    let paths = layer.paths()[feature.paths.clone()].iter();
+    let bounds = paths.fold(Bounds::EMPTY, |all, path| all.union(Bounds::of(layer.points(path))));
+    let area = |Bounds { min, max }| (max.x - min.x) * (max.y - min.y);
+    feature.size < area(reach.around(bounds)) - area(bounds)
 }
 
 /// Holds each feature that is no larger than one of its dimension that vanished.

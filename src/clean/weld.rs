@@ -151,8 +151,10 @@ impl Pass<'_, '_> {
     fn is_early(&self, approach: &Approach) -> bool {
         let theirs = self.graph.ends(approach.edge).map(|end| self.approach_of(end));
         let mut theirs = theirs.into_iter().flatten();
-        // Two vertices that approach each other are a pair, whatever lies beside them.
-        theirs.clone().any(|other| other.width * NARROWER < approach.width)
+        // A hairline waits for nothing. Two vertices that approach each other are a pair,
+        // whatever lies beside them.
+        approach.width > HAIRLINE
+            && theirs.clone().any(|other| other.width * NARROWER < approach.width)
             && !theirs.any(|other| self.foot(other).1 == approach.vertex)
     }
 

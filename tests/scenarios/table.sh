@@ -37,7 +37,7 @@ IFS='|' read -r rows before after < <(sql -c '
 
 sql -c "$call" 2>"$work/messages"
 check 'no index'
-expect "$(grep -c NOTICE "$work/messages")" $(((rows + 3) / 4)) 'a notice for each batch'
+expect "$(grep -c 'NOTICE:  public.counties' "$work/messages")" $(((rows + 3) / 4)) 'a notice for each batch'
 expect "$(tail -n 1 "$work/messages")" \
     "NOTICE:  public.counties: $rows of $rows rows, $before vertices to $after" 'the last notice'
 sql -c "$(sed -n 's/^WARNING: .* no spatial index.*run: //p' "$work/messages")"

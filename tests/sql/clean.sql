@@ -141,3 +141,5 @@ SELECT test.fails($$SELECT cleaned(ARRAY[
               1.0000000000000024 1.000000000000001,1 1,1 1.0000000000000013))']::geometry[], 0)$$, '54000', '%too closely%');
 SELECT test.equal(areas(cleaned(ARRAY[box(0, 0, 9, 10), box(0, 0, 9, 10), box(9.01, 0, 20, 10), box(9.01, 0, 20, 10)],
     0.1, '{"coverage": true}')), '{90, 0, 110, 0}', 'a gap between duplicates closes');
+SELECT test.equal(areas(cleaned(ARRAY[box(0, 0, 10, 2), 'POLYGON((-1.5 0,9.5 -1e-9,9.5 -10,-1.5 -10,-1.5 0))',
+    'POLYGON((9.5 -1e-9,10 0,30 0,30 -10,9.5 -10,9.5 -1e-9))'], 1)), '{20, 110, 205}', 'a T-junction a hair off its edge stays');

@@ -80,3 +80,8 @@ SELECT ST_MakeEnvelope(x, y, lead(x, 1, 30) OVER (PARTITION BY y ORDER BY x), y 
 FROM generate_series(0, 29) x, generate_series(0, 29) y WHERE x = 0 OR random() < 0.5 + 0 * (x + y);
 SELECT test.ok(bool_and(ST_Equals(geom, cleaned)), 'bricks keep their ground')
 FROM (SELECT geom, ST_CleanSubdivisionWin(geom, 4, options => '{"coverage": true}') OVER () AS cleaned FROM bricks) results;
+
+-- So does one whose T-junctions are a rounding error off their edges.
+SELECT test.ok(max(abs(ST_Area(cleaned) - ST_Area(geom))) < 1e-6, 'turned bricks keep their ground')
+FROM (SELECT turned AS geom, ST_CleanSubdivisionWin(turned, 4, options => '{"coverage": true}') OVER () AS cleaned
+      FROM bricks, ST_Rotate(geom, 0.3) turned) results;
