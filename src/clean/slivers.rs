@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 use super::reach::Reach;
 use super::width::is_wide;
 use crate::Result;
-use crate::geometry::{Bounds, Coord};
+use crate::geometry::{Bounds, Coord, Units};
 use crate::index::{Bits, Block, Blocks};
 use crate::layer::Path;
 use crate::runtime::host::{self, Host};
@@ -132,6 +132,13 @@ impl Merger<'_> {
         let (graph, old, new) = (self.faces.graph, &self.labels[face], &self.labels[other]);
         let losers = old.iter().filter(|rank| !new.contains(rank));
         if losers.clone().any(|rank| self.census[rank.index()] == 1) {
+            return Ok(false);
+        }
+        // A thin feature's body is no sliver, even if it has twisted off a lobe that would survive.
+        if let [rank] = old[..]
+            && !new.contains(&rank)
+            && 2.0 * self.faces.area(face, Units::Planar) > graph.features.get(rank).size.abs()
+        {
             return Ok(false);
         }
         for &rank in losers.chain(new.iter().filter(|rank| !old.contains(rank))) {

@@ -195,11 +195,11 @@ impl Pass<'_, '_> {
     /// Leads an edge through a vertex that has precedence.
     fn attract(&mut self, approach: &Approach, is_patient: bool) -> Result<()> {
         let (Approach { vertex, edge, .. }, (foot, end)) = (*approach, self.foot(approach));
-        // An end that approaches this very vertex is its pair, however thin the sliver is.
+        // An end that would pair with this very vertex does so, however thin the sliver is here.
         let may_come = || {
             self.approach_of(end).is_some_and(|theirs| {
                 self.may_pair(approach, end)
-                    || (self.foot(theirs).1 == vertex && self.gap(vertex, end) <= 1.0)
+                    || (self.foot(theirs).1 == vertex && self.may_pair(theirs, vertex))
             })
         };
         if (is_patient && may_come()) || self.is_early(approach) {

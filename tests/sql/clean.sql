@@ -143,3 +143,9 @@ SELECT test.equal(areas(cleaned(ARRAY[box(0, 0, 9, 10), box(0, 0, 9, 10), box(9.
     0.1, '{"coverage": true}')), '{90, 0, 110, 0}', 'a gap between duplicates closes');
 SELECT test.equal(areas(cleaned(ARRAY[box(0, 0, 10, 2), 'POLYGON((-1.5 0,9.5 -1e-9,9.5 -10,-1.5 -10,-1.5 0))',
     'POLYGON((9.5 -1e-9,10 0,30 0,30 -10,9.5 -10,9.5 -1e-9))'], 1)), '{20, 110, 205}', 'a T-junction a hair off its edge stays');
+SELECT test.equal(areas(cleaned(ARRAY[box(0, 0, 2, 1), box(1, -2, 3, 0),
+    ST_Difference(box(-9, -9, 9, 9), ST_Union(box(0, 0, 2, 1), box(1, -2, 3, 0)))], 3)), '{2, 4, 318}',
+    'two T-junctions that face each other stay');
+SELECT test.equal((areas(cleaned(ARRAY[ST_Collect(box(1, 0, 20, 1), box(30, 0, 31, 1)),
+    'POLYGON((-9 -9,1 0,20 0,20 1,1 1,1 0,-9 9,25 9,25 -9,-9 -9))'], 3)))[1], 20::float8,
+    'a thin part in the loop of an invalid neighbour stays');
