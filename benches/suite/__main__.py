@@ -4,13 +4,14 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import cleaning, compare, landmasses, looks, report, sphere, table, targets, tiles
+from . import cleaning, compare, landmasses, looks, others, report, sphere, table, targets, tiles
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
     **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
     "cleaning": cleaning.run,
     "looks": looks.run,
+    "others": others.run,
     "sphere": sphere.run,
     "table": table.run,
     "tiles": tiles.run,
