@@ -513,7 +513,7 @@ BEGIN
                         FROM (SELECT * FROM %2$s
                               WHERE tile_zooms @> $1 AND tile_geom && ST_TileEnvelope($1, $2, $3, margin => 64.5 / 4096)
                               ORDER BY tile_feature, tile_piece) AS pieces
-                        GROUP BY tile_feature%5$s) AS rounded
+                        GROUP BY tile_feature%5$s ORDER BY tile_feature) AS rounded
                   WHERE tile_geom IS NOT NULL) AS features)
     $sql$, tile, pieces, layer_name, CASE WHEN id_column IS NOT NULL THEN 'tile_id' END, fields.names, ours);
     PERFORM set_config('search_path', gis || ', pg_temp', true);

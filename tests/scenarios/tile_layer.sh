@@ -21,7 +21,9 @@ SET ROLE tile_maker;
 SET search_path = maps, "Post GIS";
 \i examples/demo/sample.sql
 SET search_path = maps;
-CALL "Our Tools".ST_CreateTileLayer('counties', 'geom', 'Counties', '{name}', 'id', context_table => 'towns');
+-- Features come in the source's order, which a restore may change for a table.
+CREATE VIEW sorted AS SELECT * FROM counties ORDER BY id;
+CALL "Our Tools".ST_CreateTileLayer('sorted', 'geom', 'Counties', '{name}', 'id', context_table => 'towns');
 GRANT USAGE ON SCHEMA maps TO tile_reader;
 SQL
 

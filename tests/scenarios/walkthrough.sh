@@ -2,6 +2,8 @@
 
 . tests/support.sh
 scripts/setup gdal-bin
+# The ogr2ogr beside conda-forge's PostgreSQL has no driver for it.
+[[ $(ogr2ogr --formats) == *'PostgreSQL -'* ]] || PATH=/usr/bin:$PATH
 page=$PWD/docs/walkthrough.md
 export PGOPTIONS='-c client_min_messages=error'
 

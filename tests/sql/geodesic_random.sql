@@ -68,11 +68,12 @@ SELECT check_sphere(steps, method, options) FROM (VALUES
     (3, 'minimal', '{"geodesic": true}'), (1.5, 'star', '{"geodesic": true, "local": true}'),
     (4, 'visvalingam', '{"geodesic": true}')) AS runs (steps, method, options);
 
--- Geography finds the same outlines touching as before.
+-- Geography finds those outlines touching that touch in the scene. It is not asked about the input, as
+-- PostGIS 3.6 can take two arcs of one great circle for touching.
 SELECT test.equal(array_agg(a.scene), NULL, 'outlines that came together or parted')
 FROM results a JOIN results b ON a.scene = b.scene AND a.id < b.id AND a.step > 1,
-    LATERAL (SELECT array_agg(ST_DWithin(x.path::geography, y.path::geography, 0.01, false)) FROM
-             test.paths(a.geom) x, test.paths(b.geom) y) AS before (touches),
+    LATERAL (SELECT array_agg(ST_DWithin(x.path, y.path, 1e-9)) FROM test.paths(a.flat) x, test.paths(b.flat) y)
+        AS before (touches),
     LATERAL (SELECT array_agg(ST_DWithin(x.path::geography, y.path::geography, 0.01, false)) FROM
              test.paths(a.simplified) x, test.paths(b.simplified) y) AS after (touches)
 WHERE before.touches <> after.touches;

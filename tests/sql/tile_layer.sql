@@ -127,6 +127,8 @@ FROM unnest(ARRAY['SRID=4326;POINT ZM(1 1 2 3)', 'SRID=4326;LINESTRING M(1 2 0,3
     'SRID=4326;TIN(((11 1,13 1,11 3,11 1)))', 'SRID=4326;GEOMETRYCOLLECTION(POLYGON EMPTY,POINT(15 9))',
     NULL, 'POLYGON EMPTY', 'SRID=4326;POINT EMPTY']) WITH ORDINALITY AS rows (wkt, id);
 CREATE FUNCTION odd_rows() RETURNS SETOF odd LANGUAGE plpgsql AS 'BEGIN RETURN QUERY TABLE odd; END';
+-- From PostgreSQL 17, no materialized view is refreshed under the caller's search path.
+SELECT 'ALTER FUNCTION odd_rows SET search_path FROM CURRENT' WHERE current_setting('server_version_num')::integer >= 170000 \gexec
 CREATE VIEW "Odd; View" AS SELECT * FROM odd_rows();
 CALL ST_CreateTileLayer('"Odd; View"', 'The Geom', 'It''s a.%1$s "Layer"', ARRAY['It''s %s', 'z', 'geom', 'tags'], 'id');
 SELECT test.equal(array_agg(id::integer ORDER BY id), '{1,2,3,4,5,6,7}', 'odd rows'),
