@@ -58,8 +58,10 @@ impl Chord {
     /// Four keys at once. The operations are the same and in the same order, and so are the bits.
     #[inline(always)]
     pub fn keys<S: Simd>(&self, simd: S, points: &[Coord; 4]) -> f64x4<S> {
-        let x = f64x4::from_fn(simd, |lane| points[lane].x) - self.origin.x;
-        let y = f64x4::from_fn(simd, |lane| points[lane].y) - self.origin.y;
+        let two = |a: Coord, b: Coord| f64x4::load_array(simd, [a.x, a.y, b.x, b.y]);
+        let origin = two(self.origin, self.origin);
+        let (x, y) =
+            (two(points[0], points[1]) - origin).deinterleave(two(points[2], points[3]) - origin);
         let across = y * self.direction.x - x * self.direction.y;
         let along = x * self.direction.x + y * self.direction.y;
         let overhang = (-along).max(along - self.extent).max(0.0);

@@ -67,6 +67,14 @@ impl Bits {
         }
     }
 
+    /// Adds the indexes from `first` on that have a bit in `mask`.
+    #[inline]
+    pub fn add_mask(&mut self, first: usize, mask: u64) {
+        let bits = u128::from(mask) << (first % 64);
+        self.add_to(first / 64, bits as u64);
+        self.add_to(first / 64 + 1, (bits >> 64) as u64);
+    }
+
     #[inline]
     fn add_to(&mut self, word: usize, bits: u64) {
         self.words[word] |= bits;

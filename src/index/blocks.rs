@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Coord};
 use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
 
-/// Up to [`FANOUT`] consecutive segments of one polyline, or a lone point.
+/// A few consecutive segments of one polyline, or a lone point.
 #[derive(Debug, Clone, Copy)]
 pub struct Block {
     first: u32,
@@ -16,14 +16,22 @@ pub struct Block {
 }
 
 impl Block {
-    /// Cuts polylines, given as ranges of one array of points, into blocks.
+    /// Cuts polylines, given as ranges of one array of points, into blocks of [`FANOUT`] segments.
     pub fn cut(polylines: impl Iterator<Item = Range<usize>>) -> Result<Vec<Self>> {
+        Self::cut_every(FANOUT, polylines)
+    }
+
+    /// The same with another size.
+    pub fn cut_every(
+        size: usize,
+        polylines: impl Iterator<Item = Range<usize>>,
+    ) -> Result<Vec<Self>> {
         let mut blocks = Vec::new();
         for polyline in polylines.filter(|polyline| !polyline.is_empty()) {
             let last = polyline.end - 1;
-            let firsts = (polyline.start..last.max(polyline.start + 1)).step_by(FANOUT);
+            let firsts = (polyline.start..last.max(polyline.start + 1)).step_by(size);
             let block =
-                |first: usize| Self { first: first as u32, last: last.min(first + FANOUT) as u32 };
+                |first: usize| Self { first: first as u32, last: last.min(first + size) as u32 };
             blocks.try_extend(firsts.map(block))?;
         }
         Ok(blocks)
@@ -59,7 +67,11 @@ impl Blocks {
         polylines: impl Iterator<Item = Range<usize>>,
         host: &dyn Host,
     ) -> Result<Self> {
-        let list = Block::cut(polylines)?;
+        Self::of(points, Block::cut(polylines)?, host)
+    }
+
+    /// Indexes blocks that are cut already.
+    pub fn of(points: &[Coord], list: Vec<Block>, host: &dyn Host) -> Result<Self> {
         let tree = BoxTree::build(list.len(), |at| Bounds::of(&points[list[at].vertices()]), host)?;
         Ok(Self { list, tree })
     }

@@ -7,11 +7,15 @@ mod bits;
 mod blocks;
 mod box_tree;
 mod boxes;
+mod firsts;
 mod hilbert;
 mod polyline;
+mod segments;
 
 pub use bits::{Bits, lanes};
 pub use blocks::{Block, Blocks};
 pub use box_tree::BoxTree;
 pub use boxes::{Boxes, FANOUT};
+pub use firsts::Firsts;
 pub use polyline::{Polylines, Side};
+pub use segments::Segments;

@@ -60,6 +60,12 @@ pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// Reads scattered values ahead of their use. In so short a loop their cache misses overlap.
+#[inline]
+pub fn warm(values: impl Iterator<Item = u64>) {
+    std::hint::black_box(values.fold(0, |all, value| all ^ value));
+}
+
 /// Makes room for one more entry in a map.
 pub fn make_room_in<K: Eq + Hash, V, S: BuildHasher>(map: &mut HashMap<K, V, S>) -> Result<()> {
     if map.len() == map.capacity() { reserve_in(map, map.len() / 2 + 1) } else { Ok(()) }

@@ -8,7 +8,7 @@ use super::meetings::Meetings;
 use crate::Result;
 use crate::geometry::Coord;
 use crate::geometry::predicates::{compare, key};
-use crate::index::Bits;
+use crate::index::{Bits, Firsts};
 use crate::measure::{PointId, Stretch};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
@@ -26,8 +26,8 @@ pub(super) fn cut(
 ) -> Result<()> {
     let (layer, coords) = (input.layer, input.layer.coords());
     topology.routes = memory::filled(layer.paths().len(), Route::default())?;
-    let mut cutter =
-        Cutter { topology, coords, pinned: &meetings.pinned, known: Default::default() };
+    let known = Firsts::new(nodes.count(0, coords.len()))?;
+    let mut cutter = Cutter { topology, coords, pinned: &meetings.pinned, known };
     for path in input.paths() {
         let source = &layer.paths()[path];
         let (all, class) = (source.vertices(), PathClass::of(layer, source));
@@ -90,7 +90,7 @@ struct Cutter<'a> {
     coords: &'a [Coord],
     pinned: &'a Bits,
     /// The chains that may come again by their first edge, which no two have in common.
-    known: foldhash::HashMap<[[u64; 2]; 2], ChainId>,
+    known: Firsts<ChainId>,
 }
 
 impl Cutter<'_> {
@@ -102,9 +102,13 @@ impl Cutter<'_> {
         let is_reversed = compare(head[0], tail[0]).then_with(|| compare(head[1], tail[1])).is_gt();
         let fresh = ChainId(self.topology.chains.len() as u32);
         if is_shared {
-            memory::make_room_in(&mut self.known)?;
-            let edge = if is_reversed { tail } else { head };
-            let chain = *self.known.entry(edge.map(key)).or_insert(fresh);
+            let Topology { points, chains, .. } = &*self.topology;
+            let key_of = |chain: ChainId| {
+                let Stretch { first, last } = chains[chain.index()].stretch;
+                [key(points[first.index()]), key(points[last.min(first + 1).index()])]
+            };
+            let [start, next] = if is_reversed { tail } else { head };
+            let chain = self.known.get_or_add([key(start), key(next)], fresh, key_of)?;
             if chain != fresh {
                 return Ok(Traversal { chain, is_reversed });
             }
@@ -139,11 +143,10 @@ impl Topology {
         self.points.make_room(parts[0].len() + parts[1].len())?;
         parts.into_iter().for_each(|part| self.points.extend_from_slice(part));
         let added = &mut self.points[first..];
-        if let Some(repeat) =
-            added.windows(2).position(|edge| (edge[0].x == edge[1].x) & (edge[0].y == edge[1].y))
-        {
-            let mut last = repeat;
-            for at in repeat + 2..added.len() {
+        // Without an early exit this compiles to vector instructions.
+        if added.array_windows().fold(false, |any, [a, b]| any | (a.x == b.x) & (a.y == b.y)) {
+            let mut last = 0;
+            for at in 1..added.len() {
                 last += usize::from(added[at] != added[last]);
                 added[last] = added[at];
             }

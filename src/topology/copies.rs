@@ -15,6 +15,10 @@ use crate::runtime::memory::{self, Grow};
 
 /// One point in `1 << SAMPLE_BITS` is hashed.
 const SAMPLE_BITS: u32 = 3;
+/// After this many points without a copy, as among islands or rivers,
+const PATIENCE: usize = 1 << 17;
+/// the sample is thinned by these further bits until one turns up.
+const THINNING_BITS: u32 = 3;
 /// The sample is drawn from this many points at a time.
 const CHUNK: usize = 128;
 
@@ -52,7 +56,10 @@ impl Copies {
             while at < all.end {
                 host.poll()?;
                 let chunk = &coords[at..all.end.min(at + CHUNK)];
-                let samples = samples(chunk, at == all.start, &mut sampled);
+                let is_thin =
+                    at > PATIENCE + this.runs.last().map_or(0, |run| run.first + run.edges);
+                let bits = SAMPLE_BITS + if is_thin { THINNING_BITS } else { 0 };
+                let samples = samples(chunk, bits, at == all.start && !is_thin, &mut sampled);
                 table.warm(samples.iter().map(|&offset| chunk[usize::from(offset)]));
                 for vertex in samples.iter().map(|&offset| at + usize::from(offset)) {
                     let Some(twin) =
@@ -109,13 +116,18 @@ fn hash(point: Coord) -> u64 {
         .wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-/// The places of those points that are in the sample, and perhaps of the first.
+/// The places of those points that are in a sample of one in `1 << bits`, and perhaps of the first.
 #[inline]
-fn samples<'a>(points: &[Coord], with_first: bool, places: &'a mut [u8; CHUNK]) -> &'a [u8] {
+fn samples<'a>(
+    points: &[Coord],
+    bits: u32,
+    with_first: bool,
+    places: &'a mut [u8; CHUNK],
+) -> &'a [u8] {
     let mut len = 0;
     for (place, &point) in points.iter().enumerate() {
         places[len % CHUNK] = place as u8;
-        len += usize::from((hash(point) >> (64 - SAMPLE_BITS) == 0) | (with_first & (place == 0)));
+        len += usize::from((hash(point) >> (64 - bits) == 0) | (with_first & (place == 0)));
     }
     &places[..len]
 }
@@ -142,7 +154,7 @@ impl Table {
     /// Reads some slots ahead, so that their cache misses overlap.
     #[inline]
     fn warm(&self, points: impl Iterator<Item = Coord>) {
-        std::hint::black_box(points.fold(0, |all, point| all ^ self.slots[self.locate(point).0]));
+        memory::warm(points.map(|point| self.slots[self.locate(point).0].into()));
     }
 
     /// An earlier vertex at the same point, if one is remembered; else this one is.

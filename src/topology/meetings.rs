@@ -12,13 +12,13 @@ use fearless_simd::{Level, Simd, dispatch};
 use crate::Result;
 use crate::geometry::predicates::are_in_contact;
 use crate::geometry::{Bounds, Coord};
-use crate::index::{Bits, Blocks, Boxes, FANOUT, lanes};
+use crate::index::{Bits, Block, Blocks, FANOUT, Segments, lanes};
 use crate::runtime::host::{Host, in_batches};
-use crate::runtime::memory::Grow;
+use crate::runtime::memory::{self, Grow};
 
 /// How many others a block may meet on average before a sweep is the faster way.
 const PAIRS_PER_BLOCK: usize = 64;
-const TASKS_PER_BATCH: usize = 256;
+const TASKS_PER_BATCH: usize = 64;
 
 /// Sets of the layer's vertices.
 pub(super) struct Meetings {
@@ -29,11 +29,19 @@ pub(super) struct Meetings {
 }
 
 /// What a block meets: its first vertex, and a bit for each of its vertices.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Marks {
     first: u32,
-    shared: u16,
-    pinned: u16,
+    shared: u64,
+    pinned: u64,
+}
+
+/// Two runs of segments, and what each meets of the other.
+struct Pair<'a> {
+    runs: [&'a [Coord]; 2],
+    marks: [Marks; 2],
+    /// Whether the second is a piece of context.
+    is_context: bool,
 }
 
 /// Joins the boxes of the `polylines` with each other and with the `pieces` of
@@ -46,7 +54,8 @@ pub(super) fn find(
     pieces: &[&[Coord]],
     host: &dyn Host,
 ) -> Result<Option<Meetings>> {
-    let blocks = Blocks::new(points, polylines.iter().cloned(), host)?;
+    let blocks =
+        Blocks::of(points, Block::cut_every(Segments::MOST, polylines.iter().cloned())?, host)?;
     let join = Join { points, blocks: &blocks, paths };
     let budget = PAIRS_PER_BLOCK * (blocks.list.len() + pieces.len()) + 4096;
     let spent = AtomicUsize::new(0);
@@ -54,9 +63,10 @@ pub(super) fn find(
         return Ok(None);
     }
 
-    // Each leaf of the tree is one task, and so is each piece.
-    let leaves = blocks.tree.leaf_count();
-    let found = in_batches(host, leaves + pieces.len(), TASKS_PER_BATCH, |tasks, host| {
+    // A task is some blocks in a row, which are read in their order, a leaf of the tree, or a piece.
+    let (rows, leaves) = (blocks.list.len().div_ceil(FANOUT), blocks.tree.leaf_count());
+    let count = rows + leaves + pieces.len();
+    let found = in_batches(host, count, TASKS_PER_BATCH, |tasks, host| {
         let (mut marks, mut pairs, mut ours) = (Vec::new(), Vec::new(), 0);
         for task in tasks {
             if spent.load(Relaxed) + ours > budget {
@@ -64,17 +74,27 @@ pub(super) fn find(
             }
             host.poll()?;
             pairs.clear();
-            let piece = task.checked_sub(leaves).map(|piece| pieces[piece]);
+            let piece = task.checked_sub(rows + leaves).map(|piece| pieces[piece]);
             if let Some(piece) = piece {
                 pairs.try_extend(
                     blocks.tree.find(&Bounds::of(piece))?.into_iter().map(|item| (item, item)),
                 )?;
+            } else if let Some(leaf) = task.checked_sub(rows) {
+                blocks.tree.pairs_from(leaf, &mut pairs)?;
+                pairs.retain(|&(a, b)| !join.continues(a.min(b), a.max(b)));
+                let blocks = pairs.iter().take(FANOUT * FANOUT).flat_map(|&(a, b)| [a, b]);
+                let lines = blocks.flat_map(|block| join.vertices(block).step_by(4));
+                memory::warm(lines.map(|vertex| points[vertex].x.to_bits()));
             } else {
-                blocks.tree.pairs_from(task, &mut pairs)?;
-                pairs.try_extend(blocks.tree.leaf(task).iter().map(|&item| (item, item)))?;
+                for block in (task * FANOUT..blocks.list.len()).take(FANOUT).map(|at| at as u32) {
+                    pairs.try_push((block, block))?;
+                    if block > 0 && join.continues(block - 1, block) {
+                        pairs.try_push((block - 1, block))?;
+                    }
+                }
             }
             ours += pairs.len();
-            for pairs in pairs.chunks(1 << 10) {
+            for pairs in pairs.chunks(1 << 6) {
                 host.poll()?;
                 dispatch!(Level::new(), simd => join.test(simd, piece, pairs, &mut marks))?;
             }
@@ -91,8 +111,8 @@ pub(super) fn find(
     for batch in found {
         host.poll()?;
         for Marks { first, shared, pinned } in batch {
-            lanes(shared.into()).for_each(|lane| meetings.shared.add(first as usize + lane));
-            lanes(pinned.into()).for_each(|lane| meetings.pinned.add(first as usize + lane));
+            meetings.shared.add_mask(first as usize, shared);
+            meetings.pinned.add_mask(first as usize, pinned);
         }
     }
     // The join skips segments that follow each other. Where a polyline doubles
@@ -126,72 +146,84 @@ impl Join<'_> {
         marks: &mut Vec<Marks>,
     ) -> Result<()> {
         for &(a, b) in pairs {
-            let [a, b] =
-                [a.min(b), a.max(b)].map(|item| self.blocks.list[item as usize].vertices());
-            let (ours, theirs) =
-                (&self.points[a.clone()], piece.unwrap_or(&self.points[b.clone()]));
-            let mut hits =
-                Boxes::of_segments(simd, ours).join(simd, &Boxes::of_segments(simd, theirs));
-            if piece.is_none() {
-                const NOT_NEXT: u64 = 0x0000_80c0_e0f0_f8fc;
-                let (is_same, is_next) = (a.start == b.start, a.end - 1 == b.start);
-                hits &= if is_same {
-                    NOT_NEXT
-                } else {
-                    !(u64::from(is_next) << (FANOUT * (FANOUT - 1)))
-                };
+            let [a, b] = [a.min(b), a.max(b)].map(|item| self.vertices(item));
+            let (ours, origin) = (&self.points[a.start..], self.points[a.start]);
+            let (theirs, len) =
+                piece.map_or((&self.points[b.start..], b.len()), |it| (it, it.len()));
+            let mut pair = Pair {
+                runs: [&ours[..a.len()], &theirs[..len]],
+                marks: [a.start, b.start].map(|first| Marks {
+                    first: first as u32,
+                    shared: 0,
+                    pinned: 0,
+                }),
+                is_context: piece.is_some(),
+            };
+            let our_boxes = Segments::new(simd, ours, a.len(), origin);
+            // Segments that follow each other are skipped.
+            if piece.is_none() && a == b {
+                let (some, hits) = our_boxes.meeting_later(simd);
+                for segment in lanes(some) {
+                    self.classify(&mut pair, segment, hits[segment]);
+                }
+            } else {
+                let their_boxes = Segments::new(simd, theirs, len, origin);
+                for segment in our_boxes.near(simd, &their_boxes) {
+                    let is_next =
+                        piece.is_none() & (a.start + segment + 1 == b.start) & (a.end > b.start);
+                    let hits = their_boxes.meeting(simd, &our_boxes, segment);
+                    self.classify(&mut pair, segment, hits & !u32::from(is_next));
+                }
             }
-            if hits != 0 {
-                self.classify(
-                    hits,
-                    [ours, theirs],
-                    a.start,
-                    piece.is_none().then_some(b.start),
-                    marks,
-                )?;
+            for found in &pair.marks[..1 + usize::from(piece.is_none())] {
+                if found.shared | found.pinned != 0 {
+                    marks.try_push(*found)?;
+                }
             }
         }
         Ok(())
     }
 
-    /// Looks at the segments whose boxes meet: a byte of `hits` for each of ours.
-    fn classify(
-        &self,
-        mut hits: u64,
-        [ours, theirs]: [&[Coord]; 2],
-        first: usize,
-        their_first: Option<usize>,
-        marks: &mut Vec<Marks>,
-    ) -> Result<()> {
-        let mut found = [first, their_first.unwrap_or(0)]
-            .map(|first| Marks { first: first as u32, ..Marks::default() });
-        while hits != 0 {
-            let hit = hits.trailing_zeros() as usize;
-            hits &= hits - 1;
-            let ends = |start: usize, run: &[Coord]| [start, (start + 1).min(run.len() - 1)];
-            let (i, j) = (ends(hit / FANOUT, ours), ends(hit % FANOUT, theirs));
-            let (p, q) = (i.map(|at| ours[at]), j.map(|at| theirs[at]));
-            let mut common = 0;
-            for (i, j) in [(i[0], j[0]), (i[0], j[1]), (i[1], j[0]), (i[1], j[1])] {
-                if ours[i] != theirs[j] {
-                    continue;
-                }
-                common += 1;
-                let pair = their_first.map(|their_first| [first + i, their_first + j]);
-                if !pair.is_some_and(|pair| self.is_seam(pair)) {
-                    // Where a path turns straight back, the vertex between the two counts as well.
-                    let is_turn = pair.is_some_and(|[v, w]| v + 2 == w);
-                    found[0].shared |= (1 | u16::from(is_turn) << 1) << i;
-                    found[1].shared |= 1 << j;
-                }
+    fn vertices(&self, block: u32) -> Range<usize> {
+        self.blocks.list[block as usize].vertices()
+    }
+
+    /// Does block `b` go on where `a` ends?
+    fn continues(&self, a: u32, b: u32) -> bool {
+        a + 1 == b && self.vertices(a).end > self.vertices(b).start
+    }
+
+    /// Looks at a segment of the first run, and those of the second whose boxes it `hits`.
+    #[inline(always)]
+    fn classify(&self, pair: &mut Pair, segment: usize, hits: u32) {
+        for other in lanes(hits) {
+            self.compare(pair, segment, other);
+        }
+    }
+
+    #[inline(never)]
+    fn compare(&self, pair: &mut Pair, segment: usize, other: usize) {
+        let Pair { runs: [ours, theirs], marks, is_context } = pair;
+        let ends = |start: usize, run: &[Coord]| [start, (start + 1).min(run.len() - 1)];
+        let (i, j) = (ends(segment, ours), ends(other, theirs));
+        let mut common = 0;
+        for (i, j) in [(i[0], j[0]), (i[0], j[1]), (i[1], j[0]), (i[1], j[1])] {
+            if ours[i] != theirs[j] {
+                continue;
             }
-            if common < 2 && are_in_contact(p, q) {
-                found[0].pinned |= 1 << i[0] | 1 << i[1];
-                found[1].pinned |= 1 << j[0] | 1 << j[1];
+            common += 1;
+            let (v, w) = (marks[0].first as usize + i, marks[1].first as usize + j);
+            if *is_context || !self.is_seam([v, w]) {
+                // Where a path turns straight back, the vertex between the two counts as well.
+                let is_turn = !*is_context && v + 2 == w;
+                marks[0].shared |= (1 | u64::from(is_turn) << 1) << i;
+                marks[1].shared |= 1 << j;
             }
         }
-        let found = found.into_iter().take(1 + usize::from(their_first.is_some()));
-        marks.try_extend(found.filter(|marks| marks.shared | marks.pinned != 0))
+        if common < 2 && are_in_contact([ours[i[0]], ours[i[1]]], [theirs[j[0]], theirs[j[1]]]) {
+            marks[0].pinned |= 1 << i[0] | 1 << i[1];
+            marks[1].pinned |= 1 << j[0] | 1 << j[1];
+        }
     }
 
     /// Are these the first and the last vertex of one path? Every ring has such a pair.

@@ -7,10 +7,10 @@ use super::input::Input;
 use crate::Result;
 use crate::geometry::Coord;
 use crate::geometry::predicates::key;
-use crate::index::Bits;
+use crate::index::{Bits, Firsts};
 use crate::layer::Layer;
 use crate::runtime::host::Host;
-use crate::runtime::memory::{self, Grow};
+use crate::runtime::memory::Grow;
 
 /// The vertices at which to cut paths. Between two of them, all paths that share
 /// a vertex share them all. Of repeated vertices, only the first is among them.
@@ -28,9 +28,7 @@ pub(super) fn find(
     host: &dyn Host,
 ) -> Result<Nodes> {
     let (layer, coords) = (input.layer, input.layer.coords());
-    let mut places =
-        Places { coords, ids: Default::default(), neighbors: Vec::new(), passes: Vec::new() };
-    memory::reserve_in(&mut places.ids, shared.count(0, coords.len()))?;
+    let mut places = Places::new(coords, shared.count(0, coords.len()))?;
     for path in input.paths().map(|path| &layer.paths()[path]) {
         host.poll()?;
         let (all, class) = (path.vertices(), PathClass::of(layer, path));
@@ -63,13 +61,13 @@ pub(super) fn find(
     let mut meets_context = false;
     for &point in pieces.iter().copied().flatten() {
         host.poll()?;
-        if let Some(&place) = places.ids.get(&key(point)) {
-            (places.neighbors[place as usize], meets_context) = (None, true);
+        if let Some(place) = places.at(point) {
+            (place.neighbors, meets_context) = (NODE, true);
         }
     }
     let mut vertices = Bits::new(coords.len())?;
     let nodes =
-        places.passes.iter().filter(|&&[_, place]| places.neighbors[place as usize].is_none());
+        places.passes.iter().filter(|&&[_, place]| places.list[place as usize].neighbors == NODE);
     nodes.for_each(|&[vertex, _]| vertices.add(vertex as usize));
     Ok(Nodes { vertices, meets_context })
 }
@@ -105,33 +103,51 @@ fn is_vertical(layer: &Layer, path: &Range<usize>, before: usize, after: usize) 
     around.into_iter().flatten().skip(1).any(|vertex| layer.z(vertex) != layer.z(before + 1))
 }
 
-/// The distinct points that were looked at.
+/// A point that was looked at.
+struct Place {
+    /// The first vertex there.
+    vertex: u32,
+    /// The two vertices between which all paths pass it, or [`NODE`].
+    neighbors: [u32; 2],
+}
+
+const NODE: [u32; 2] = [u32::MAX; 2];
+
 struct Places<'a> {
     coords: &'a [Coord],
-    ids: foldhash::HashMap<[u64; 2], u32>,
-    /// For each, the two vertices between which all paths pass it; none for a node.
-    neighbors: Vec<Option<[u32; 2]>>,
+    list: Vec<Place>,
+    ids: Firsts<u32>,
     /// Each vertex that was looked at, with its place.
     passes: Vec<[u32; 2]>,
 }
 
-impl Places<'_> {
+impl<'a> Places<'a> {
+    fn new(coords: &'a [Coord], expected: usize) -> Result<Self> {
+        Ok(Self { coords, list: Vec::new(), ids: Firsts::new(expected)?, passes: Vec::new() })
+    }
+
+    fn at(&mut self, point: Coord) -> Option<&mut Place> {
+        let key_of = |id: u32| key(self.coords[self.list[id as usize].vertex as usize]);
+        self.ids.get(key(point), key_of).map(|id| &mut self.list[id as usize])
+    }
+
     fn pass(&mut self, vertex: usize, neighbors: Option<[usize; 2]>) -> Result<()> {
-        let (coords, fresh) = (self.coords, self.neighbors.len() as u32);
-        let neighbors = neighbors.map(|pair| pair.map(|vertex| vertex as u32));
-        memory::make_room_in(&mut self.ids)?;
-        let place = *self.ids.entry(key(coords[vertex])).or_insert(fresh);
-        if place == fresh {
-            self.neighbors.try_push(neighbors)?;
-        } else {
-            let points = |pair: [u32; 2]| pair.map(|vertex| coords[vertex as usize]);
-            let agrees = |known: &[u32; 2]| {
-                neighbors
-                    .map(points)
-                    .is_some_and(|[a, b]| [[a, b], [b, a]].contains(&points(*known)))
+        let (coords, fresh) = (self.coords, self.list.len() as u32);
+        let neighbors = neighbors.map_or(NODE, |[before, after]| [before as u32, after as u32]);
+        let key_of = |id: u32| key(coords[self.list[id as usize].vertex as usize]);
+        let id = self.ids.get_or_add(key(coords[vertex]), fresh, key_of)?;
+        if let Some(Place { neighbors: known, .. }) = self.list.get_mut(id as usize) {
+            let is_alike = |[a, b]: [u32; 2]| {
+                let point = |vertex: u32| coords[vertex as usize];
+                point(a) == point(neighbors[0]) && point(b) == point(neighbors[1])
             };
-            self.neighbors[place as usize] = self.neighbors[place as usize].filter(agrees);
+            let has_both = *known != NODE && neighbors != NODE;
+            if !(has_both && (is_alike([known[1], known[0]]) || is_alike(*known))) {
+                *known = NODE;
+            }
+        } else {
+            self.list.try_push(Place { vertex: vertex as u32, neighbors })?;
         }
-        self.passes.try_push([vertex as u32, place])
+        self.passes.try_push([vertex as u32, id])
     }
 }

@@ -41,7 +41,7 @@ impl Topology {
     /// closing vertex is left out.
     pub fn visits(&self, layer: &Layer, path: usize, kept: &PointSet) -> Result<Vec<Visit>> {
         let route = &self.routes[path];
-        let mut visits = Vec::new();
+        let mut visits = memory::with_capacity(32.min(route.len as usize))?;
         let mut start = 0;
         for traversal in self.route(path) {
             let chain = &self.chains[traversal.chain.index()];

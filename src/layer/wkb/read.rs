@@ -13,6 +13,14 @@ const MAX_DEPTH: usize = 64;
 /// Keeps every index within `u32`, also after chains have copied their ends.
 pub(crate) const MAX_VERTICES: usize = 1 << 30;
 
+const HAS_Z: u32 = 1 << 31;
+const HAS_M: u32 = 1 << 30;
+const HAS_SRID: u32 = 1 << 29;
+const LINE_STRING: u32 = 2;
+const POLYGON: u32 = 3;
+const MULTI_LINE_STRING: u32 = 5;
+const MULTI_POLYGON: u32 = 6;
+
 /// Appends a NULL row.
 pub fn read_null(layer: &mut Layer) -> Result<RowId> {
     layer.rows.try_push(Row { has_z: false, has_m: false, srid: 0, paths: 0..0, members: 0..0 })?;
@@ -29,7 +37,8 @@ pub fn read(layer: &mut Layer, ewkb: &[u8]) -> Result<RowId> {
     if vertices + paths + members + row.index() + ewkb.len() / 4 > MAX_VERTICES {
         return Err(Error::TooManyVertices(MAX_VERTICES));
     }
-    let (has_z, has_m) = dimensions(ewkb)?;
+    let word = type_word(ewkb)?;
+    let (has_z, has_m, code) = (word & HAS_Z != 0, word & HAS_M != 0, word & !HAS_SRID);
     layer.coords.make_room(most)?;
     for (values, is_present) in [(&mut layer.z, has_z), (&mut layer.m, has_m)] {
         if is_present {
@@ -38,12 +47,12 @@ pub fn read(layer: &mut Layer, ewkb: &[u8]) -> Result<RowId> {
         }
     }
 
-    let mut reader =
-        Reader { layer, row, has_z, has_m, srid: 0, depth: 0, is_point: false, failure: None };
-    if let Err(error) = geozero::wkb::process_ewkb_geom(&mut &*ewkb, &mut reader) {
-        return Err(reader.failure.unwrap_or_else(|| Error::Malformed(error.to_string())));
-    }
-    let srid = reader.srid;
+    let srid = match code {
+        LINE_STRING | POLYGON | MULTI_LINE_STRING | MULTI_POLYGON => {
+            Reader::<true>::run(layer, ewkb, false, false)?
+        }
+        _ => Reader::<false>::run(layer, ewkb, has_z, has_m)?,
+    };
     layer.rows.try_push(Row {
         has_z,
         has_m,
@@ -60,10 +69,10 @@ pub fn read(layer: &mut Layer, ewkb: &[u8]) -> Result<RowId> {
     Ok(row)
 }
 
-/// The Z and M flags of the type word, which geozero keeps to itself.
-fn dimensions(ewkb: &[u8]) -> Result<(bool, bool)> {
+/// The type and its flags, which geozero keeps to itself.
+fn type_word(ewkb: &[u8]) -> Result<u32> {
     match *ewkb {
-        [0, flags, ..] | [_, _, _, _, flags, ..] => Ok((flags & 0x80 != 0, flags & 0x40 != 0)),
+        [0, a, b, c, d, ..] | [_, d, c, b, a, ..] => Ok(u32::from_be_bytes([a, b, c, d])),
         _ => Err(Error::Malformed("no header".into())),
     }
 }
@@ -89,7 +98,9 @@ fn check_range(layer: &Layer, start: usize) -> Result<()> {
     })
 }
 
-struct Reader<'a> {
+/// A `PLAIN` one is for lines and polygons with only X and Y. It does so little for
+/// a vertex that the compiler puts all of that into geozero's loop.
+struct Reader<'a, const PLAIN: bool> {
     layer: &'a mut Layer,
     row: RowId,
     has_z: bool,
@@ -102,7 +113,18 @@ struct Reader<'a> {
     failure: Option<Error>,
 }
 
-impl Reader<'_> {
+impl<'a, const PLAIN: bool> Reader<'a, PLAIN> {
+    /// Appends the members, paths and vertices of a row, and gives its SRID.
+    fn run(layer: &'a mut Layer, mut ewkb: &[u8], has_z: bool, has_m: bool) -> Result<i32> {
+        let row = RowId(layer.rows.len() as u32);
+        let mut this =
+            Self { layer, row, has_z, has_m, srid: 0, depth: 0, is_point: false, failure: None };
+        match geozero::wkb::process_ewkb_geom(&mut ewkb, &mut this) {
+            Ok(()) => Ok(this.srid),
+            Err(error) => Err(this.failure.unwrap_or_else(|| Error::Malformed(error.to_string()))),
+        }
+    }
+
     fn check(&mut self, result: Result<()>) -> Step<()> {
         result.map_err(|error| {
             self.failure = Some(error);
@@ -128,7 +150,6 @@ impl Reader<'_> {
         self.path(PathKind::Point, len)
     }
 
-    #[inline(never)]
     fn any_vertex(&mut self, point: Coord, z: f64, m: f64) -> Step<()> {
         if self.is_point {
             // WKB writes an empty point as NaNs.
@@ -152,7 +173,7 @@ impl Reader<'_> {
     }
 }
 
-impl GeomProcessor for Reader<'_> {
+impl<const PLAIN: bool> GeomProcessor for Reader<'_, PLAIN> {
     fn dimensions(&self) -> CoordDimensions {
         CoordDimensions::xyzm()
     }
@@ -173,10 +194,9 @@ impl GeomProcessor for Reader<'_> {
         _: Option<u64>,
         _: usize,
     ) -> Step<()> {
-        if self.is_point | self.has_z | self.has_m {
+        if !PLAIN {
             return self.any_vertex(Coord { x, y }, z.unwrap_or(0.0), m.unwrap_or(0.0));
         }
-        // This little is inlined into geozero's loop.
         self.layer.coords.push(Coord { x, y });
         Ok(())
     }

@@ -8,6 +8,9 @@ use crate::layer::{Layer, Member, PathKind, Rewrite, RowId};
 use crate::runtime::memory::{self, Grow};
 use crate::{Error, Result};
 
+/// This many vertices are fetched at once, as they lie far apart.
+const AHEAD: usize = 128;
+
 /// A written geometry.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Encoded {
@@ -23,7 +26,8 @@ pub fn write(layer: &Layer, row: RowId, rewrite: &dyn Rewrite) -> Result<Option<
     if source.is_null() {
         return Ok(None);
     }
-    let (mut vertices, mut ends) = (Vec::new(), memory::with_capacity(source.paths().len() + 1)?);
+    let mut vertices = memory::with_capacity(layer.vertices_of(row).len().min(256))?;
+    let mut ends = memory::with_capacity(source.paths().len() + 1)?;
     ends.push(0);
     for path in source.paths() {
         rewrite.vertices(layer, path, &mut vertices)?;
@@ -169,7 +173,11 @@ impl<'a> Writer<'a> {
 
     fn coordinates(&mut self, vertices: &[u32]) -> Step<()> {
         let measures = self.rewrite.measures();
-        for &vertex in vertices {
+        for (at, &vertex) in vertices.iter().enumerate() {
+            if at % AHEAD == 0 {
+                let next = vertices[at..].iter().take(AHEAD);
+                memory::warm(next.map(|&vertex| self.layer.coords[vertex as usize].x.to_bits()));
+            }
             let vertex = vertex as usize;
             let point = self.layer.coords[vertex];
             let m = measures.map_or_else(|| self.layer.m(vertex), |measures| measures[vertex]);

@@ -9,6 +9,7 @@
 //! mode they are also all original vertices of other chains, so that no chain
 //! depends on what another one keeps.
 
+mod bulk;
 mod clearance;
 mod needle;
 mod obstacles;
@@ -21,7 +22,6 @@ use super::subdivision::Subdivision;
 use crate::Result;
 use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bounds, Coord};
-use crate::index::{FANOUT, lanes};
 use crate::measure::{PointId, PointSet, Ruler, Shortcut, Stretch};
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
@@ -31,8 +31,6 @@ pub(super) use pocket::Pocket;
 
 /// A thread takes this many shortcuts or vertices at once.
 const BATCH: usize = 1 << 11;
-/// Shortcuts share a search unless this many obstacles are near.
-const SHARED_OBSTACLES: usize = 64;
 /// The boxes of this many pieces stand for the shape of a stretch.
 const PIECES: usize = 16;
 
@@ -113,65 +111,6 @@ impl<'a> Guard<'a> {
         let batches =
             in_batches(host, all.len(), BATCH, |batch, host| measure(ruler, &all[batch], host))?;
         memory::collect(batches.into_iter().flatten())
-    }
-
-    /// Those of `shortcuts`, which are in order, that may not stand.
-    pub fn refused(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Shortcut>> {
-        let (mut runs, mut start) = (Vec::new(), 0);
-        while let Some(head) = shortcuts.get(start) {
-            host.poll()?;
-            let end = self.map.topology.chain_at(head.stretch.first).last();
-            let len = shortcuts[start..]
-                .iter()
-                .take(FANOUT)
-                .take_while(|s| s.stretch.last <= end)
-                .count();
-            runs.try_push([self.index.place_of(head.stretch.first), start, len].map(|n| n as u32))?;
-            start += len;
-        }
-        // Runs that lie near each other meet the same obstacles, which then stay in the cache.
-        host::sort_by(host, &mut runs, |a, b| a[0].cmp(&b[0]))?;
-        let batches = in_batches(host, runs.len(), BATCH / FANOUT, |batch, host| {
-            let mut refused = Vec::new();
-            for &[_, start, len] in &runs[batch] {
-                let run = &shortcuts[start as usize..][..len as usize];
-                refused.try_extend(lanes(self.refused_among(run, host)?).map(|lane| run[lane]))?;
-            }
-            Ok(refused)
-        })?;
-        memory::collect(batches.into_iter().flatten())
-    }
-
-    /// A bit for each of up to eight shortcuts of one chain that may not stand.
-    /// They lie close together as a rule, so one search serves them all.
-    fn refused_among(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<u32> {
-        host.poll()?;
-        let (map, points) = (self.map, self.map.topology.points());
-        debug_assert!(shortcuts.len() <= FANOUT);
-        debug_assert!(shortcuts.iter().all(|shortcut| {
-            let chain = map.topology.chain_at(shortcuts[0].stretch.first);
-            self.kept().links(shortcut.stretch) && chain.stretch.contains(shortcut.stretch.last)
-        }));
-        let (mut pockets, mut area) = ([None; FANOUT], Bounds::EMPTY);
-        for (slot, shortcut) in pockets.iter_mut().zip(shortcuts) {
-            area = area.union(slot.insert(Pocket::new(map, shortcut)).area);
-        }
-        let (mut near, mut len, mut budget) =
-            ([Coord::zero(); SHARED_OBSTACLES], 0, 4 * SHARED_OBSTACLES);
-        let search = self.index.obstacles(shortcuts[0].stretch.first, &area, None, |vertex| {
-            near[len] = points[vertex];
-            (len, budget) = (len + usize::from(area.holds(points[vertex])), budget - 1);
-            if len == SHARED_OBSTACLES || budget == 0 { Break(()) } else { Continue(()) }
-        });
-        let mut refused = 0;
-        for (lane, pocket) in pockets.iter().map_while(Option::as_ref).enumerate() {
-            let is_blocked = match search {
-                Continue(()) => pocket.holds_any(map, &near, len),
-                Break(()) => self.obstacle_in(pocket, None, host)?.is_some(),
-            };
-            refused |= u32::from(is_blocked || self.forbids(pocket, host)?) << lane;
-        }
-        Ok(refused)
     }
 
     /// Is a shortcut refused whatever else is kept?

@@ -13,12 +13,9 @@
 //!
 //! So "inside" means that the closed curve of the two winds around the point.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
-
 use super::needle;
 use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot, gnomonic};
-use crate::index::{Side, lanes};
+use crate::index::Side;
 use crate::measure::{Shortcut, Stretch};
 use crate::simplify::subdivision::Subdivision;
 
@@ -71,20 +68,6 @@ impl Pocket {
     #[inline]
     pub fn is_close(&self, point: Coord) -> bool {
         self.chord.key(point) <= self.width * self.width
-    }
-
-    /// Does it hold one of the first `len` points? They are at most 64, padded to a multiple of 4.
-    pub fn holds_any(&self, map: &Subdivision, points: &[Coord], len: usize) -> bool {
-        let near = dispatch!(Level::new(), simd => {
-            let mut near = 0;
-            for (number, four) in points.as_chunks().0[..len.div_ceil(4)].iter().enumerate() {
-                let keys = self.chord.keys(simd, four);
-                near |= keys.simd_le(self.width * self.width).to_bitmask() << (4 * number);
-            }
-            near
-        });
-        let halves = lanes(near as u32).chain(lanes((near >> 32) as u32).map(|lane| lane + 32));
-        halves.take_while(|&at| at < len).any(|at| self.holds(map, points[at]))
     }
 
     /// Might it hold a point of the box? A long stretch has many obstacles within its

@@ -16,9 +16,10 @@ mod local;
 use crate::Result;
 use crate::geometry::Coord;
 use crate::geometry::predicates::{self, compare};
+use crate::index::Firsts;
 use crate::measure::{PointId, PointSet, Stretch};
 use crate::runtime::host::{self, Host};
-use crate::runtime::memory::{self, Grow};
+use crate::runtime::memory::Grow;
 use crate::topology::{Span, Topology};
 use bend::Bend;
 
@@ -77,19 +78,20 @@ impl Twins {
 
 fn ends(points: &[Coord], stretch: Stretch) -> Ends {
     let [a, b] = stretch.ends(points);
-    (if compare(a, b).is_le() { [a, b] } else { [b, a] }).map(predicates::key)
+    let (a, b) = if compare(a, b).is_le() { (a, b) } else { (b, a) };
+    [predicates::key(a), predicates::key(b)]
 }
 
 /// The spans and pinned edges that share both ends with a span.
 fn rivals(topology: &Topology, host: &dyn Host) -> Result<Vec<(Ends, Stretch)>> {
     let (points, pinned) = (topology.points(), topology.pinned());
-    let (mut firsts, mut rivals) = (foldhash::HashMap::default(), Vec::new());
+    let (mut firsts, mut rivals) = (Firsts::new(topology.chains().len())?, Vec::new());
+    let key_of = |stretch| ends(points, stretch);
     for span in topology.spans().filter(|span| !span.stretch.is_closed(points)) {
         host.poll()?;
-        memory::make_room_in(&mut firsts)?;
         let stretch = span.stretch;
         let key = ends(points, stretch);
-        let first = *firsts.entry(key).or_insert(stretch);
+        let first = firsts.get_or_add(key, stretch, key_of)?;
         if first != stretch {
             rivals.try_extend([(key, first), (key, stretch)])?;
         }
@@ -99,7 +101,7 @@ fn rivals(topology: &Topology, host: &dyn Host) -> Result<Vec<(Ends, Stretch)>> 
         for start in pinned.within(chain.first(), chain.last()).filter(|at| pinned.has(*at + 1)) {
             let edge = Stretch::new(start, start + 1);
             let key = ends(points, edge);
-            if let Some(&first) = firsts.get(&key) {
+            if let Some(first) = firsts.get(key, key_of) {
                 rivals.try_extend([(key, first), (key, edge)])?;
             }
         }

@@ -8,7 +8,7 @@
 //! | file | job | in the paper |
 //! |---|---|---|
 //! | `section` | cuts a long span into `problem`s of bounded size | |
-//! | `wedge`, `octagon`, `graph` | the shortcuts that the tolerance allows | section 3 |
+//! | `wedge`, `octagon`, `discs`, `graph` | the shortcuts that the tolerance allows | section 3 |
 //! | `path` | a shortest path through those that the guard accepts | section 3 |
 //! | `slalom` | discards inconsistent shortcuts in bulk | in place of section 4 |
 //! | `search` | decides when each of these runs | |
@@ -22,6 +22,7 @@
 //! measured on all vertices, however few of them are candidates.
 
 mod corners;
+mod discs;
 mod graph;
 mod octagon;
 mod path;

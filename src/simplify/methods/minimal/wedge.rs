@@ -9,6 +9,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
 
+use super::discs::{Disc, Discs};
 use super::octagon::Octagon;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Units, gnomonic, unit_scale};
@@ -96,6 +97,15 @@ impl Scaled {
         Ok(())
     }
 
+    /// Their margin is far more than rounding can err, so a leap gives what its steps would.
+    fn discs(&self) -> Result<Discs> {
+        const SHORT: usize = 64;
+        if self.points.len() < SHORT || !self.scales.is_empty() || self.radius == f32::INFINITY {
+            return Ok(Discs::default());
+        }
+        Discs::new(&self.points, &self.candidates, 1e-4 * SIZE)
+    }
+
     fn reverse(&mut self) {
         self.points.reverse();
         self.scales.reverse();
@@ -116,6 +126,7 @@ impl Wedges {
         let mut masks = memory::with_capacity(2 * stretch.candidates.len())?;
         let mut starts = memory::with_capacity(stretch.candidates.len() / LANES + 2)?;
         starts.push(0);
+        let discs = stretch.discs()?;
         for block in (0..stretch.candidates.len()).step_by(LANES) {
             host.poll()?;
             let candidates = &stretch.candidates[block..];
@@ -123,7 +134,7 @@ impl Wedges {
             if stretch.radius == f32::INFINITY {
                 masks.resize(masks.len() + candidates.len(), u8::MAX);
             } else {
-                dispatch!(Level::new(), simd => advance(simd, stretch, candidates, &mut masks));
+                dispatch!(Level::new(), simd => advance(simd, stretch, &discs, candidates, &mut masks));
             }
             starts.try_push(masks.len())?;
         }
@@ -177,6 +188,13 @@ impl<S: Simd> Vectors<S> {
         (self.x * other.y).simd_ge(self.y * other.x)
     }
 
+    /// How far `point` is to the left, along the vector, and how long that is. The first two are times the third.
+    #[inline(always)]
+    fn locate(self, point: Self) -> [f32x8<S>; 3] {
+        let length = (self.x * self.x + self.y * self.y).sqrt();
+        [self.x * point.y - self.y * point.x, self.x * point.x + self.y * point.y, length]
+    }
+
     #[inline(always)]
     fn scaled(self, x: f32, y: f32) -> Self {
         Self { x: self.x * x, y: self.y * y }
@@ -195,9 +213,39 @@ fn steps<S: Simd>(simd: S, from: f64x8<S>, to: f64) -> f32x8<S> {
     simd.narrow_f64x4(low, high)
 }
 
+/// The wedges that hold the points of a disc at `center`, if no point narrows one of those that
+/// `are_on`, and each of them holds all or none.
+#[inline(always)]
+fn leap<S: Simd>(
+    [right, left]: [Vectors<S>; 2],
+    are_on: mask32x8<S>,
+    center: Vectors<S>,
+    disc: &Disc,
+    tolerance: f32,
+) -> Option<mask32x8<S>> {
+    let slack = tolerance - disc.radius;
+    let is_near = (center.x * center.x + center.y * center.y).simd_lt(slack * slack);
+    let ([from_right, along_right, right], [from_left, along_left, left]) =
+        (right.locate(center), left.locate(center));
+    let sides_pass = from_right.abs().simd_lt(right * slack)
+        & from_left.abs().simd_lt(left * slack)
+        & along_right.min(along_left).simd_gt(0.0);
+    let (right, left) = (right * disc.radius, left * disc.radius);
+    let holds_all = from_right.simd_ge(right) & from_left.simd_le(-left);
+    let holds_none = from_right.simd_lt(-right) | from_left.simd_gt(left);
+    let is_settled = (is_near | sides_pass) & (holds_all | holds_none);
+    (is_settled | !are_on).all_true().then_some(holds_all & are_on)
+}
+
 /// Narrows the wedges of the first candidates, point by point, until all are empty.
 #[inline(always)]
-fn advance<S: Simd>(simd: S, stretch: &Scaled, candidates: &[usize], masks: &mut Vec<u8>) {
+fn advance<S: Simd>(
+    simd: S,
+    stretch: &Scaled,
+    discs: &Discs,
+    candidates: &[usize],
+    masks: &mut Vec<u8>,
+) {
     let zero = f32x8::splat(simd, 0.0);
     let origin = |lane: usize| stretch.points[candidates[lane.min(candidates.len() - 1)]];
     let apex_x = f64x8::from_fn(simd, |lane| origin(lane).x);
@@ -206,7 +254,19 @@ fn advance<S: Simd>(simd: S, stretch: &Scaled, candidates: &[usize], masks: &mut
     let (mut right, mut left) = (Vectors { x: zero, y: zero }, Vectors { x: zero, y: zero });
     // The wedges that have passed their apex and are not empty.
     let (mut are_on, mut next) = (mask32x8::splat(simd, false), 0);
-    for (at, point) in stretch.points.iter().enumerate().skip(candidates[0]) {
+    let mut at = candidates[0];
+    'points: while let Some(point) = stretch.points.get(at) {
+        if Discs::may_start(at) && next >= LANES && are_on.any_true() {
+            for disc in discs.starting(at).filter(|disc| disc.radius < stretch.radius) {
+                let Coord { x, y } = disc.center;
+                let center = Vectors { x: steps(simd, apex_x, x), y: steps(simd, apex_y, y) };
+                if let Some(holds) = leap([right, left], are_on, center, disc, stretch.radius) {
+                    masks.resize(masks.len() + disc.candidates, holds.to_bitmask() as u8);
+                    (at, next) = (disc.end, next + disc.candidates);
+                    continue 'points;
+                }
+            }
+        }
         let mut step = Vectors { x: steps(simd, apex_x, point.x), y: steps(simd, apex_y, point.y) };
         let holds = are_on & right.precede(step) & step.precede(left);
 
@@ -247,5 +307,6 @@ fn advance<S: Simd>(simd: S, stretch: &Scaled, candidates: &[usize], masks: &mut
                 return;
             }
         }
+        at += 1;
     }
 }
