@@ -142,9 +142,11 @@ impl<'a> Polylines<'a> {
             // Seen from outside its box, a run winds as its chord does. So does any part of it.
             let run = self.run(at, last, is_apart);
             let end = run.map_or(next_boundary(at).min(last), |(end, _)| end);
-            let lowest = || self.levels.first().and_then(|level| level.get(at >> STEP));
-            if run.is_some() || lowest().is_some_and(is_apart) {
-                total += winding(min, points[at], points[end]);
+            let lowest = || self.levels.first()?.get(at >> STEP).copied().filter(is_apart);
+            if let Some(bounds) = run.map(|(_, bounds)| bounds).or_else(lowest) {
+                if (bounds.min.y <= min.y) & (min.y < bounds.max.y) & (min.x <= bounds.max.x) {
+                    total += winding(min, points[at], points[end]);
+                }
                 at = end;
                 continue;
             }

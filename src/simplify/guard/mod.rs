@@ -153,19 +153,19 @@ impl<'a> Guard<'a> {
         host: &dyn Host,
     ) -> Result<Option<Coord>> {
         let points = self.map.topology.points();
-        let is_near = |bounds: &_| pocket.may_meet(self.map, bounds);
-        let found =
-            self.index.obstacles(pocket.stretch.first, &pocket.area, Some(&is_near), |vertex| {
-                let point = points[vertex];
-                let is_ignored = ignored.is_some_and(|it| it.first < vertex && vertex < it.last);
-                if is_ignored || !pocket.area.holds(point) {
-                    return Continue(());
-                }
-                match host.poll() {
-                    Ok(()) if !pocket.holds(self.map, point) => Continue(()),
-                    polled => Break(polled.map(|()| point)),
-                }
-            });
+        let (area, is_near) =
+            (pocket.tight_area(self.map), |bounds: &_| pocket.may_meet(self.map, bounds));
+        let found = self.index.obstacles(pocket.stretch.first, &area, Some(&is_near), |vertex| {
+            let point = points[vertex];
+            let is_ignored = ignored.is_some_and(|it| it.first < vertex && vertex < it.last);
+            if is_ignored || !area.holds(point) {
+                return Continue(());
+            }
+            match host.poll() {
+                Ok(()) if !pocket.holds(self.map, point) => Continue(()),
+                polled => Break(polled.map(|()| point)),
+            }
+        });
         found.break_value().transpose()
     }
 

@@ -19,6 +19,9 @@ use crate::index::Side;
 use crate::measure::{Shortcut, Stretch};
 use crate::simplify::subdivision::Subdivision;
 
+/// From this many edges on, it pays to look at a stretch itself to rule out obstacles.
+const LONG: usize = 64;
+
 /// A pocket, with cheap tests that rule out most points: all of it lies within
 /// the shortcut's own error of the shortcut.
 #[derive(Debug, Clone, Copy)]
@@ -70,10 +73,21 @@ impl Pocket {
         self.chord.key(point) <= self.width * self.width
     }
 
+    /// A box around it that may be smaller than [`Pocket::area`], and takes longer to find.
+    pub fn tight_area(&self, map: &Subdivision) -> Bounds {
+        if self.stretch.edges() < LONG || map.options.geodesic {
+            return self.area;
+        }
+        let Bounds { min, max } = map.polylines.bounds(self.stretch.range()).with_fringe();
+        Bounds {
+            min: Coord { x: min.x.max(self.area.min.x), y: min.y.max(self.area.min.y) },
+            max: Coord { x: max.x.min(self.area.max.x), y: max.y.min(self.area.max.y) },
+        }
+    }
+
     /// Might it hold a point of the box? A long stretch has many obstacles within its
     /// error, so it pays to rule them out by the box.
     pub fn may_meet(&self, map: &Subdivision, bounds: &Bounds) -> bool {
-        const LONG: usize = 64;
         let is_excluded = || {
             let hair = HAIR
                 * self

@@ -5,7 +5,7 @@ use crate::geometry::{Bounds, Coord, dot};
 use crate::runtime::memory;
 
 /// The lengths of the runs, each a multiple of the next.
-const LENGTHS: [usize; 3] = [256, 64, 16];
+const LENGTHS: [usize; 2] = [128, 16];
 
 /// A disc that holds a run.
 #[derive(Clone, Copy)]
@@ -14,8 +14,6 @@ pub(super) struct Disc {
     pub radius: f32,
     /// The point after the run.
     pub end: usize,
-    /// How many candidates the run has.
-    pub candidates: usize,
 }
 
 /// The discs of one stretch, for each length of run.
@@ -23,18 +21,15 @@ pub(super) struct Disc {
 pub(super) struct Discs([Vec<Disc>; LENGTHS.len()]);
 
 impl Discs {
-    /// Each reaches at least `margin` beyond its points. The `candidates` are places among those.
-    pub fn new(points: &[Coord], candidates: &[usize], margin: f64) -> Result<Self> {
+    /// Each reaches at least `margin` beyond its points.
+    pub fn new(points: &[Coord], margin: f64) -> Result<Self> {
         let mut this = Self::default();
         for (discs, len) in this.0.iter_mut().zip(LENGTHS) {
-            let mut rest = candidates;
             *discs = memory::collect(points.chunks(len).enumerate().map(|(number, run)| {
                 let (bounds, end) = (Bounds::of(run), number * len + run.len());
-                let candidates = rest[..run.len().min(rest.len())].partition_point(|&at| at < end);
-                rest = &rest[candidates..];
                 let half = bounds.max - bounds.center();
                 let radius = (dot(half, half).sqrt() + margin) as f32;
-                Disc { center: bounds.center(), radius, end, candidates }
+                Disc { center: bounds.center(), radius, end }
             }))?;
         }
         Ok(this)
@@ -47,9 +42,9 @@ impl Discs {
         lengths.filter_map(move |(discs, len)| discs.get(at >> len.trailing_zeros()))
     }
 
-    /// Might a run start at this point?
+    /// The next point at which a run may start.
     #[inline(always)]
-    pub fn may_start(at: usize) -> bool {
-        at.is_multiple_of(LENGTHS[LENGTHS.len() - 1])
+    pub fn next_start(at: usize) -> usize {
+        (at + 1).next_multiple_of(LENGTHS[LENGTHS.len() - 1])
     }
 }

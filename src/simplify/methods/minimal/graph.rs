@@ -99,10 +99,15 @@ impl Graph {
         Candidate(self.outlooks[from.0].horizon as usize)
     }
 
+    /// The candidates before `end` to which an arc leads, the farthest first.
     #[inline]
-    pub fn allows(&self, arc: Arc) -> bool {
-        let (from, to, last) = (arc.from.0, arc.to.0, self.last().0);
-        self.forward.holds(from, to) && self.backward.holds(last - to, last - from)
+    pub fn targets(&self, from: Candidate, end: Candidate) -> impl Iterator<Item = Candidate> {
+        let (from, last) = (from.0, self.last().0);
+        let (lane, row) = (from % LANES, self.forward.row(from));
+        let masks = row.get(lane + 1..row.len().min(end.0 + lane - from)).unwrap_or_default();
+        let ahead = masks.iter().enumerate().rev().filter(move |(_, mask)| *mask >> lane & 1 == 1);
+        let ahead = ahead.map(move |(step, _)| from + 1 + step);
+        ahead.filter(move |to| self.backward.holds(last - to, last - from)).map(Candidate)
     }
 
     /// Takes out a shortcut that ends before the horizon. Distances and horizons stay as they are.

@@ -8,7 +8,8 @@
 //! | file | job | in the paper |
 //! |---|---|---|
 //! | `section` | cuts a long span into `problem`s of bounded size | |
-//! | `wedge`, `octagon`, `discs`, `graph` | the shortcuts that the tolerance allows | section 3 |
+//! | `wedge`, `fan`, `graph` | the shortcuts that the tolerance allows | section 3 |
+//! | `octagon`, `discs` | the points that cannot change those | |
 //! | `path` | a shortest path through those that the guard accepts | section 3 |
 //! | `slalom` | discards inconsistent shortcuts in bulk | in place of section 4 |
 //! | `search` | decides when each of these runs | |
@@ -23,6 +24,7 @@
 
 mod corners;
 mod discs;
+mod fan;
 mod graph;
 mod octagon;
 mod path;

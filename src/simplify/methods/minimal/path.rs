@@ -157,10 +157,8 @@ impl<'a> AStar<'a> {
         has_more: &mut bool,
     ) -> Option<Candidate> {
         let Arrival { candidate, links, .. } = self.arrivals[at];
-        candidate.up_to(horizon).rev().find(|&to| {
-            if self.reached[to.0] & self.reached_bit(links + 1) != 0
-                || !self.graph.allows(Arc { from: candidate, to })
-            {
+        self.graph.targets(candidate, horizon).find(|&to| {
+            if self.reached[to.0] & self.reached_bit(links + 1) != 0 {
                 return false;
             }
             let least = links + 1 + self.graph.distance(to);

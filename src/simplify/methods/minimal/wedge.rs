@@ -6,10 +6,10 @@
 //! too wide, so that rounding loses no shortcut. The ruler has the last word on
 //! those that a path uses.
 
-use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x8, f64x8, mask32x8};
+use fearless_simd::{Level, Simd, dispatch};
 
-use super::discs::{Disc, Discs};
+use super::discs::Discs;
+use super::fan::{Fan, LEEWAY};
 use super::octagon::Octagon;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, Units, gnomonic, unit_scale};
@@ -23,8 +23,6 @@ pub(super) const LANES: usize = 8;
 /// A stretch is scaled to about this size, at which single precision holds the
 /// fourth powers of its longest and its shortest steps.
 const SIZE: f64 = (1 << 20) as f64;
-/// The tolerance is widened by this share of a step, several times what rounding can err.
-const LEEWAY: f32 = 2e-6;
 
 /// The wedges towards the last candidate, and those towards the first, numbered from the last.
 pub(super) fn both_ways(
@@ -78,7 +76,7 @@ impl Scaled {
     /// Drops points that lie well inside the hull of the run from one candidate to the next.
     /// A ray that is within the tolerance of the hull's corners is so of them too.
     fn hollow_out(&mut self, host: &dyn Host) -> Result<()> {
-        const SHORT: usize = 16;
+        const SHORT: usize = 8;
         const DEPTH: f64 = 2.0 * LEEWAY as f64 * SIZE;
         if self.points.len() < SHORT * self.candidates.len() {
             return Ok(());
@@ -103,7 +101,7 @@ impl Scaled {
         if self.points.len() < SHORT || !self.scales.is_empty() || self.radius == f32::INFINITY {
             return Ok(Discs::default());
         }
-        Discs::new(&self.points, &self.candidates, 1e-4 * SIZE)
+        Discs::new(&self.points, 1e-4 * SIZE)
     }
 
     fn reverse(&mut self) {
@@ -174,69 +172,6 @@ impl Wedges {
     }
 }
 
-/// One vector of the plane for each lane.
-#[derive(Clone, Copy)]
-struct Vectors<S: Simd> {
-    x: f32x8<S>,
-    y: f32x8<S>,
-}
-
-impl<S: Simd> Vectors<S> {
-    /// Where does `other` point the same way or to the left?
-    #[inline(always)]
-    fn precede(self, other: Self) -> mask32x8<S> {
-        (self.x * other.y).simd_ge(self.y * other.x)
-    }
-
-    /// How far `point` is to the left, along the vector, and how long that is. The first two are times the third.
-    #[inline(always)]
-    fn locate(self, point: Self) -> [f32x8<S>; 3] {
-        let length = (self.x * self.x + self.y * self.y).sqrt();
-        [self.x * point.y - self.y * point.x, self.x * point.x + self.y * point.y, length]
-    }
-
-    #[inline(always)]
-    fn scaled(self, x: f32, y: f32) -> Self {
-        Self { x: self.x * x, y: self.y * y }
-    }
-
-    #[inline(always)]
-    fn replace(&mut self, lanes: mask32x8<S>, by: Self) {
-        *self = Self { x: lanes.select(by.x, self.x), y: lanes.select(by.y, self.y) };
-    }
-}
-
-/// Differences are taken in double precision, so that short ones keep their digits.
-#[inline(always)]
-fn steps<S: Simd>(simd: S, from: f64x8<S>, to: f64) -> f32x8<S> {
-    let (low, high) = simd.split_f64x8(f64x8::splat(simd, to) - from);
-    simd.narrow_f64x4(low, high)
-}
-
-/// The wedges that hold the points of a disc at `center`, if no point narrows one of those that
-/// `are_on`, and each of them holds all or none.
-#[inline(always)]
-fn leap<S: Simd>(
-    [right, left]: [Vectors<S>; 2],
-    are_on: mask32x8<S>,
-    center: Vectors<S>,
-    disc: &Disc,
-    tolerance: f32,
-) -> Option<mask32x8<S>> {
-    let slack = tolerance - disc.radius;
-    let is_near = (center.x * center.x + center.y * center.y).simd_lt(slack * slack);
-    let ([from_right, along_right, right], [from_left, along_left, left]) =
-        (right.locate(center), left.locate(center));
-    let sides_pass = from_right.abs().simd_lt(right * slack)
-        & from_left.abs().simd_lt(left * slack)
-        & along_right.min(along_left).simd_gt(0.0);
-    let (right, left) = (right * disc.radius, left * disc.radius);
-    let holds_all = from_right.simd_ge(right) & from_left.simd_le(-left);
-    let holds_none = from_right.simd_lt(-right) | from_left.simd_gt(left);
-    let is_settled = (is_near | sides_pass) & (holds_all | holds_none);
-    (is_settled | !are_on).all_true().then_some(holds_all & are_on)
-}
-
 /// Narrows the wedges of the first candidates, point by point, until all are empty.
 #[inline(always)]
 fn advance<S: Simd>(
@@ -246,67 +181,45 @@ fn advance<S: Simd>(
     candidates: &[usize],
     masks: &mut Vec<u8>,
 ) {
-    let zero = f32x8::splat(simd, 0.0);
-    let origin = |lane: usize| stretch.points[candidates[lane.min(candidates.len() - 1)]];
-    let apex_x = f64x8::from_fn(simd, |lane| origin(lane).x);
-    let apex_y = f64x8::from_fn(simd, |lane| origin(lane).y);
-    // A wedge is open in all directions while its sides are zero.
-    let (mut right, mut left) = (Vectors { x: zero, y: zero }, Vectors { x: zero, y: zero });
-    // The wedges that have passed their apex and are not empty.
-    let (mut are_on, mut next) = (mask32x8::splat(simd, false), 0);
-    let mut at = candidates[0];
-    'points: while let Some(point) = stretch.points.get(at) {
-        if Discs::may_start(at) && next >= LANES && are_on.any_true() {
-            for disc in discs.starting(at).filter(|disc| disc.radius < stretch.radius) {
-                let Coord { x, y } = disc.center;
-                let center = Vectors { x: steps(simd, apex_x, x), y: steps(simd, apex_y, y) };
-                if let Some(holds) = leap([right, left], are_on, center, disc, stretch.radius) {
-                    masks.resize(masks.len() + disc.candidates, holds.to_bitmask() as u8);
-                    (at, next) = (disc.end, next + disc.candidates);
-                    continue 'points;
+    let Scaled { points, scales, radius, .. } = stretch;
+    let mut fan = Fan::new(simd, |lane| points[candidates[lane.min(candidates.len() - 1)]]);
+    let (mut start, mut next) = (candidates[0], 0);
+    while next < candidates.len() {
+        let mut end = Discs::next_start(start);
+        let mut leap = None;
+        for disc in discs.starting(start).filter(|disc| next >= LANES && disc.radius < *radius) {
+            if fan.ignores(disc.center, radius - disc.radius) {
+                leap = Some(disc.end);
+                break;
+            }
+        }
+        if let Some(after) = leap {
+            end = after;
+            for &at in candidates[next..].iter().take_while(|&&at| at < end) {
+                masks.push(fan.holding(points[at]));
+                next += 1;
+            }
+        } else {
+            for (at, &point) in (start..end).zip(&points[start..]) {
+                let is_candidate = at == candidates[next];
+                if is_candidate {
+                    masks.push(fan.holding(point));
+                }
+                fan.narrow(point, scales.get(at), *radius);
+                if is_candidate {
+                    if next < LANES {
+                        fan.open(next);
+                    }
+                    next += 1;
+                    if next == candidates.len() || fan.is_shut() {
+                        return;
+                    }
                 }
             }
         }
-        let mut step = Vectors { x: steps(simd, apex_x, point.x), y: steps(simd, apex_y, point.y) };
-        let holds = are_on & right.precede(step) & step.precede(left);
-
-        // The tangents to the disc around the point, which is round once scaled.
-        let scale = stretch.scales.get(at);
-        if let Some(&[x, y]) = scale {
-            step = step.scaled(x, y);
+        if fan.is_shut() {
+            return;
         }
-        let radius = (step.x.abs() + step.y.abs()) * LEEWAY + stretch.radius;
-        let squared = step.x * step.x + step.y * step.y - radius * radius;
-        let narrows = are_on & squared.simd_gt(0.0);
-        // Where obstacles keep the links short, most points are within the tolerance of every apex.
-        if narrows.any_true() {
-            let length = squared.abs().sqrt();
-            let along = Vectors { x: step.x * length, y: step.y * length };
-            let across = Vectors { x: step.x * radius, y: step.y * radius };
-            let mut new_right = Vectors { x: along.x + across.y, y: along.y - across.x };
-            let mut new_left = Vectors { x: along.x - across.y, y: along.y + across.x };
-            if let Some(&[x, y]) = scale {
-                (new_right, new_left) = (new_right.scaled(y, x), new_left.scaled(y, x));
-            }
-
-            let moves_right = right.precede(new_right);
-            let overlaps =
-                moves_right & new_right.precede(left) | !moves_right & right.precede(new_left);
-            left.replace(narrows & new_left.precede(left), new_left);
-            right.replace(narrows & moves_right, new_right);
-            are_on &= overlaps | !narrows;
-        }
-
-        if at == candidates[next] {
-            masks.push(holds.to_bitmask() as u8);
-            if next < LANES {
-                are_on |= mask32x8::from_bitmask(simd, 1 << next);
-            }
-            next += 1;
-            if next == candidates.len() || are_on.all_false() {
-                return;
-            }
-        }
-        at += 1;
+        start = end;
     }
 }
