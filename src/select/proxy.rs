@@ -98,7 +98,12 @@ impl<'a> Proxy<'a> {
         let (mut least, mut nearest) = (f64::INFINITY, [point; 2]);
         let cost = |bounds: &Cuboid| bounds.gap(&Cuboid::at(point)).square();
         boxes.search(least, cost, |leaf| {
-            for edge in self.figure.edges(items[leaf] as usize) {
+            for edge @ [a, b] in self.figure.edges(items[leaf] as usize) {
+                // An edge, straight or bent, lies in the ball that has its ends as poles.
+                // This is more than twice that ball's radius and the least distance, squared.
+                if ((point - a) + (point - b)).square() > 1.3 * (b - a).square() + 21.0 * least {
+                    continue;
+                }
                 let square = self.figure.surface.square_to(point, edge);
                 if square < least {
                     (least, nearest) = (square, edge);
