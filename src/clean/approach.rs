@@ -16,10 +16,10 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::reach::{Foot, Probe, Reach};
+use super::reach::{Probe, Reach};
 use crate::geometry::predicates::turn;
 use crate::geometry::{Bounds, Coord};
-use crate::index::Bits;
+use crate::index::{Bits, FANOUT, lanes};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edge, EdgeIndex, Graph, Owners, Rank, Run, Vertex};
@@ -40,6 +40,8 @@ const GLANCES_PER_LOOK: usize = 16;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Approach {
     pub vertex: Vertex,
+    /// The first of the features that have the vertex.
+    rank: Rank,
     pub edge: Edge,
     /// The width between them, as a share of the distance.
     pub width: f32,
@@ -61,8 +63,9 @@ pub(super) fn find(
     };
     let suspects = suspects(graph, &index, reach, unsettled, host)?;
     let batches = in_batches(host, index.runs.len(), BATCH, |batch, host| {
-        let (near, sights, kin) = Default::default();
-        let (mut search, mut found) = (Search { graph, reach, near, sights, kin }, Vec::new());
+        let (near, viewer, sights, kin) = Default::default();
+        let (mut search, mut found) =
+            (Search { graph, reach, near, viewer, sights, kin }, Vec::new());
         let mut items = Vec::new();
         for at in suspects.within(batch.start, batch.end) {
             host.poll()?;
@@ -80,14 +83,15 @@ pub(super) fn find(
             }
             spend(items.len())?;
             search.near.clear();
-            search.near.try_extend(items.iter().map(|run| (*run, run.bounds(graph))))?;
+            search.near.try_extend(items.iter().map(|&run| Near::new(graph, run)))?;
+            search.viewer = None;
             let ends = run.edges().map(|edge| graph.ends(edge)[1]);
             // A run that goes on from the one before leaves their common vertex to it.
             let start = graph.ends(run.first)[0];
             let is_seen = at > 0
                 && suspects.has(at - 1)
                 && index.runs[at - 1].edges().last().map(|edge| graph.ends(edge)[1]) == Some(start);
-            for vertex in ends.chain((!is_seen).then_some(start)) {
+            for vertex in (!is_seen).then_some(start).into_iter().chain(ends) {
                 found.try_extend(search.approach(vertex)?)?;
             }
         }
@@ -95,8 +99,7 @@ pub(super) fn find(
     })?;
     let mut all = memory::with_capacity(batches.iter().map(Vec::len).sum())?;
     batches.into_iter().for_each(|batch| all.extend(batch));
-    let key =
-        |approach: &Approach| (graph.sets.first(graph.owners_at(approach.vertex)), approach.vertex);
+    let key = |approach: &Approach| (approach.rank, approach.vertex);
     if !all.is_sorted_by_key(key) {
         crate::runtime::host::sort_by(host, &mut all, |a, b| key(a).cmp(&key(b)))?;
     }
@@ -133,6 +136,21 @@ fn suspects(
     Ok(suspects)
 }
 
+/// A run that may be within reach.
+struct Near {
+    run: Run,
+    points: [Coord; FANOUT + 1],
+    bounds: Bounds,
+    is_foreign: bool,
+}
+
+impl Near {
+    fn new(graph: &Graph, run: Run) -> Self {
+        let points = run.points(graph);
+        Self { run, points, bounds: Bounds::of(&points), is_foreign: false }
+    }
+}
+
 /// The nearest point of a run.
 #[derive(Clone, Copy)]
 struct Sight {
@@ -142,14 +160,16 @@ struct Sight {
     point: Coord,
     /// The features that have that point.
     owners: Owners,
+    is_foreign: bool,
 }
 
 /// The search around the vertices of one run.
 struct Search<'a> {
     graph: &'a Graph<'a>,
     reach: Reach,
-    /// The runs that may be within reach, with their boxes.
-    near: Vec<(Run, Bounds)>,
+    near: Vec<Near>,
+    /// The owners to whom [`Near::is_foreign`] applies.
+    viewer: Option<Owners>,
     sights: Vec<Sight>,
     /// In order.
     kin: Vec<Rank>,
@@ -168,20 +188,21 @@ impl Search<'_> {
     fn approach(&mut self, vertex: Vertex) -> Result<Option<Approach>> {
         let (probe, owners) =
             (self.reach.from(self.graph.point(vertex)), self.graph.owners_at(vertex));
+        if self.viewer.replace(owners) != Some(owners) {
+            for at in 0..self.near.len() {
+                self.near[at].is_foreign = self.is_foreign(owners, self.near[at].run);
+            }
+        }
         for radius in [FIRST_LOOK, 1.0].map(|share| share * self.reach.distance) {
             let area = Reach { distance: radius, ..self.reach }.around(Bounds::at(probe.point));
-            if !self
-                .near
-                .iter()
-                .any(|(run, bounds)| bounds.meets(&area) && self.is_foreign(owners, *run))
-            {
+            if !self.near.iter().any(|near| near.is_foreign & near.bounds.meets(&area)) {
                 continue;
             }
             self.sights.clear();
-            for (run, bounds) in &self.near {
+            for near in &self.near {
                 // The vertex's own border would add no kin, but it may hide an edge.
-                if bounds.meets(&area)
-                    && let Some(sight) = sight(self.graph, &probe, *run, &area)
+                if near.bounds.meets(&area)
+                    && let Some(sight) = sight(self.graph, &probe, near, &area)
                     && sight.distance <= radius
                 {
                     self.sights.try_push(sight)?;
@@ -193,6 +214,7 @@ impl Search<'_> {
             if let Some(Sight { distance, edge, .. }) = self.first_stranger(&probe, owners)? {
                 return Ok(Some(Approach {
                     vertex,
+                    rank: self.graph.sets.first(owners),
                     edge,
                     width: (distance / self.reach.distance) as f32,
                 }));
@@ -210,7 +232,7 @@ impl Search<'_> {
         for (at, sight) in self.sights.iter().enumerate() {
             let is_kin =
                 sets.members(sight.owners).any(|rank| self.kin.binary_search(&rank).is_ok());
-            if !is_kin && self.is_foreign(owners, sight.run) {
+            if !is_kin && sight.is_foreign {
                 let mut nearer = self.sights[..at].iter().flat_map(|nearer| nearer.run.edges());
                 if !nearer.any(|edge| crosses([probe.point, sight.point], self.graph.segment(edge)))
                 {
@@ -230,21 +252,19 @@ impl Search<'_> {
 
 /// The nearest point of those edges of a run that meet `area`.
 #[inline]
-fn sight(graph: &Graph, probe: &Probe, run: Run, area: &Bounds) -> Option<Sight> {
-    let mut nearest: Option<(Edge, Foot)> = None;
-    for edge in run.edges() {
-        let segment @ [a, b] = graph.segment(edge);
-        if Bounds::at(a).with(b).meets(area) {
-            let foot = probe.foot(segment);
-            if nearest.is_none_or(|(_, known)| foot.distance < known.distance) {
-                nearest = Some((edge, foot));
-            }
-        }
+fn sight(graph: &Graph, probe: &Probe, near: &Near, area: &Bounds) -> Option<Sight> {
+    let (&Near { run, is_foreign, .. }, mut meeting) = (near, 0);
+    for (at, &[a, b]) in near.points.array_windows().enumerate() {
+        meeting |= u32::from(Bounds::at(a).with(b).meets(area)) << at;
     }
-    let (edge, foot) = nearest?;
+    let feet = lanes(meeting & !(u32::MAX << run.edges().len()))
+        .map(|at| (at, probe.foot([near.points[at], near.points[at + 1]])));
+    let (at, foot) =
+        feet.reduce(|known, next| if next.1.distance < known.1.distance { next } else { known })?;
+    let edge = run.edges().nth(at)?;
     let end = graph.ends(edge).into_iter().find(|&end| graph.point(end) == foot.point);
     let owners = end.map_or(graph.owners(edge), |end| graph.owners_at(end));
-    Some(Sight { distance: foot.distance, run, edge, point: foot.point, owners })
+    Some(Sight { distance: foot.distance, run, edge, point: foot.point, owners, is_foreign })
 }
 
 /// Does the second segment cut the first between its ends?

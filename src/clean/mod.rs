@@ -90,20 +90,22 @@ pub fn clean(
             features.hold(&held, host)?;
             continue;
         }
-        // Noding may yet join the ends of a line that is as short as a rounding error.
-        let mut lost = vanished.iter().map(|&at| &graph.features.list()[at]);
-        if let Some(line) = lost.find(|feature| feature.member.dimension() == 1) {
-            let paths = layer.paths()[line.paths.clone()].iter();
-            let (x, y) =
-                paths.flat_map(|path| layer.points(path)).next().expect("it had a length").x_y();
-            return Err(Error::Tangled { x, y });
-        }
+        check_lines(layer, vanished.iter().map(|&at| &graph.features.list()[at]))?;
         if terms.merge_area > 0.0 {
             specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
         }
         return rebuild(&faces, &labels, Collapsed::StaysIfGiven, host);
     }
     unreachable!("once all features are held, none is left to hold")
+}
+
+/// Fails if a line vanished though it was held. Noding may join the ends of one that is as short
+/// as a rounding error.
+fn check_lines<'a>(layer: &Layer, vanished: impl Iterator<Item = &'a Feature>) -> Result<()> {
+    let lines = vanished.filter(|feature| feature.member.dimension() == 1);
+    let paths = lines.flat_map(|line| &layer.paths()[line.paths.clone()]);
+    let start = paths.flat_map(|path| layer.points(path)).next();
+    start.map_or(Ok(()), |point| Err(Error::Tangled { x: point.x, y: point.y }))
 }
 
 /// The places among the features of those that had an area or a length, and have none now.

@@ -27,29 +27,15 @@ impl Boxes {
         max_y: [f64::NEG_INFINITY; FANOUT],
     };
 
-    /// The boxes of up to eight consecutive segments, or that of a lone point.
+    /// The boxes of the first `count` segments of a run.
     #[inline(always)]
-    pub fn of_segments<S: Simd>(simd: S, points: &[Coord]) -> Self {
-        if let Some(run) = points.first_chunk() {
-            return Self::of_run(simd, run);
-        }
-        let last = points.len() - 1;
-        let mut boxes = Self::of_run(simd, &std::array::from_fn(|at| points[at.min(last)]));
-        let is_used = f64x8::from_fn(simd, |lane| lane as f64)
-            .simd_lt(f64x8::splat(simd, last.max(1) as f64));
-        let (min_x, nowhere) =
-            (f64x8::load_array(simd, boxes.min_x), f64x8::splat(simd, f64::INFINITY));
-        boxes.min_x = is_used.select(min_x, nowhere).to_array();
-        boxes
-    }
-
-    #[inline(always)]
-    fn of_run<S: Simd>(simd: S, run: &[Coord; FANOUT + 1]) -> Self {
+    pub fn of_segments<S: Simd>(simd: S, run: &[Coord; FANOUT + 1], count: usize) -> Self {
+        let is_used = f64x8::from_fn(simd, |lane| lane as f64).simd_lt(count as f64);
         let (x, y) = (f64x8::from_fn(simd, |at| run[at].x), f64x8::from_fn(simd, |at| run[at].y));
         let next_x = x.shift_elements_left::<1>(run[FANOUT].x);
         let next_y = y.shift_elements_left::<1>(run[FANOUT].y);
         Self {
-            min_x: x.min(next_x).to_array(),
+            min_x: is_used.select(x.min(next_x), f64x8::splat(simd, f64::INFINITY)).to_array(),
             min_y: y.min(next_y).to_array(),
             max_x: x.max(next_x).to_array(),
             max_y: y.max(next_y).to_array(),

@@ -24,7 +24,7 @@ pub struct Run {
 impl Run {
     /// Its edges.
     #[inline]
-    pub fn edges(self) -> impl Iterator<Item = Edge> {
+    pub fn edges(self) -> impl ExactSizeIterator<Item = Edge> {
         (self.first.0..self.first.0 + self.len).map(Edge)
     }
 
@@ -35,14 +35,20 @@ impl Run {
         self.edges().fold(start, |all, edge| all.with(graph.point(graph.ends(edge)[1])))
     }
 
-    /// The boxes of its edges.
+    /// Its points, and after them the first again.
     #[inline(always)]
-    fn boxes<S: Simd>(self, simd: S, graph: &Graph) -> Boxes {
+    pub fn points(self, graph: &Graph) -> [Coord; FANOUT + 1] {
         let mut points = [graph.segment(self.first)[0]; FANOUT + 1];
         for (point, edge) in points[1..].iter_mut().zip(self.edges()) {
             *point = graph.point(graph.ends(edge)[1]);
         }
-        Boxes::of_segments(simd, &points[..=self.len as usize] as &[Coord])
+        points
+    }
+
+    /// The boxes of its edges.
+    #[inline(always)]
+    fn boxes<S: Simd>(self, simd: S, graph: &Graph) -> Boxes {
+        Boxes::of_segments(simd, &self.points(graph), self.len as usize)
     }
 }
 
