@@ -19,9 +19,6 @@ use crate::runtime::memory;
 
 /// Below this share of the coordinates' magnitude, a distance is taken for rounding error.
 const GRAIN: f64 = 1e-13;
-/// A cell within this many grains of the proxy may lie along a braid of edges. Halving would
-/// not part them before it is as short as it is wide, so it is cut along one of them.
-const BRAID: f64 = 256.0;
 
 /// The remoteness of each feature. Of equally remote ones, the earlier goes first.
 pub fn rank(figure: &Figure, terms: &[Terms], precision: f64, host: &dyn Host) -> Result<Vec<f64>> {
@@ -144,8 +141,7 @@ impl<'a> BranchAndBound<'a> {
             let is_done = is_tight
                 || self.features[entry.feature].overlaps
                     && self.is_covered(&entry.cell, witness.point, grain)?;
-            let guide = (limit <= BRAID * grain).then_some(witness.edge);
-            return Ok(if is_done { Verdict::Drop } else { Verdict::Split(guide) });
+            return Ok(if is_done { Verdict::Drop } else { Verdict::Split(None) });
         }
         // Most features lie in no other, so this slow test waits until it would matter.
         let overlaps = &mut self.features[entry.feature].overlaps;
