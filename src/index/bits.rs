@@ -205,6 +205,14 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_mask_may_span_two_words_or_end_the_set() {
+        let mut bits = Bits::new(128).unwrap();
+        bits.add_mask(62, 0b1101);
+        bits.add_mask(127, 1);
+        assert!(bits.within(0, 128).eq([62, 64, 65, 127]));
+    }
+
+    #[test]
     fn searches_agree_with_an_ordered_set() {
         const LEN: usize = 20_000;
         let mut random = fastrand::Rng::with_seed(1);

@@ -31,7 +31,7 @@ impl<T: Copy> Firsts<T> {
         self.table.find(self.hasher.hash_one(&key), |&item| key_of(item) == key).copied()
     }
 
-    /// The same, but if there is none, `item` becomes it.
+    /// The same, but if there is none, `item` becomes it. `key_of` need not know `item` yet.
     #[inline]
     pub fn get_or_add<K: Hash + Eq>(
         &mut self,
@@ -40,7 +40,7 @@ impl<T: Copy> Firsts<T> {
         key_of: impl Fn(T) -> K,
     ) -> Result<T> {
         if self.table.len() == self.table.capacity() {
-            self.reserve(self.table.len() + 1, &key_of)?;
+            self.reserve(self.table.len() / 2 + 1, &key_of)?;
         }
         let Self { table, hasher } = self;
         let entry = table.entry(
@@ -57,5 +57,20 @@ impl<T: Copy> Firsts<T> {
         memory::admit(2 * (table.len() + more) * (size_of::<T>() + 1))?;
         let hash = |&item: &T| hasher.hash_one(key_of(item));
         table.try_reserve(more, hash).map_err(|_| Error::OutOfMemory)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_item_with_a_key_stays_as_the_table_grows() {
+        let key_of = |item: u32| item % 1000;
+        let mut firsts = Firsts::new(3).unwrap();
+        for item in 0..3000 {
+            assert_eq!(firsts.get(key_of(item), key_of), (item >= 1000).then_some(key_of(item)));
+            assert_eq!(firsts.get_or_add(key_of(item), item, key_of).unwrap(), key_of(item));
+        }
     }
 }

@@ -144,6 +144,7 @@ impl<'a> Polylines<'a> {
             let end = run.map_or(next_boundary(at).min(last), |(end, _)| end);
             let lowest = || self.levels.first()?.get(at >> STEP).copied().filter(is_apart);
             if let Some(bounds) = run.map(|(_, bounds)| bounds).or_else(lowest) {
+                // Only a run that a ray to the right can hit counts.
                 if (bounds.min.y <= min.y) & (min.y < bounds.max.y) & (min.x <= bounds.max.x) {
                     total += winding(min, points[at], points[end]);
                 }

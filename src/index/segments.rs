@@ -13,7 +13,8 @@ const GROUPS: usize = Segments::MOST / LANES;
 type Group = [[f32; LANES]; 4];
 
 /// The boxes are in single precision, which doubles their speed. Rounding keeps the order of
-/// numbers, so boxes that meet still do. They are taken from a near origin, so few others will.
+/// numbers, so boxes that meet still do. They are taken from a near origin, so that few meet
+/// by rounding alone.
 pub struct Segments {
     groups: [Group; GROUPS],
     /// The box of all of them.
@@ -125,4 +126,51 @@ fn four<S: Simd>(simd: S, run: &[Coord; LANES], first: usize, origin: Coord) -> 
         - f64x8::from_fn(simd, |at| ordinate(origin, at));
     let (low, high) = simd.split_f64x8(steps);
     simd.narrow_f64x4(low, high)
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+    use crate::geometry::Bounds;
+
+    /// A bit for each segment of `run` whose box meets that of a segment of `other`.
+    fn meeting(run: &[Coord], other: &[Coord], segment: usize) -> u32 {
+        let bounds = |run: &[Coord], at: usize| Bounds::of(&run[at..run.len().min(at + 2)]);
+        let segments = 0..(run.len() - 1).max(1);
+        segments
+            .filter(|&at| bounds(run, at).meets(&bounds(other, segment)))
+            .map(|at| 1 << at)
+            .sum()
+    }
+
+    #[test]
+    fn boxes_that_meet_are_found_at_any_scale_and_no_others_on_a_small_grid() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (step, offset) in [(1.0, 0.0), (0.1, 1e7), (1e-60, 0.0), (1e60, -1e61)] {
+            let agrees = |found: u32, due: u32| found & due == due && (step != 1.0 || found == due);
+            for _ in 0..300 {
+                let [ours, theirs] = [(); 2].map(|()| {
+                    let len = random.usize(1..=Segments::MOST + 1);
+                    let mut ordinate = || offset + step * f64::from(random.i8(0..12));
+                    let points = [(); 48].map(|()| Coord { x: ordinate(), y: ordinate() });
+                    (points[..random.usize(len..48)].to_vec(), len)
+                });
+                dispatch!(Level::new(), simd => {
+                    let [our_boxes, their_boxes] = [&ours, &theirs]
+                        .map(|(points, len)| Segments::new(simd, points, *len, ours.0[0]));
+                    let [ours, theirs] = [&ours, &theirs].map(|(points, len)| &points[..*len]);
+                    let (some, later) = our_boxes.meeting_later(simd);
+                    for (at, &later) in later[..our_boxes.len].iter().enumerate() {
+                        let due = meeting(theirs, ours, at);
+                        assert!(agrees(their_boxes.meeting(simd, &our_boxes, at), due));
+                        assert!(due == 0 || our_boxes.near(simd, &their_boxes).any(|it| it == at));
+                        assert!(agrees(later, meeting(ours, ours, at) & !3 << at));
+                        assert_eq!(some >> at & 1 == 1, later != 0);
+                    }
+                });
+            }
+        }
+    }
 }

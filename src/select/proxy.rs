@@ -100,7 +100,7 @@ impl<'a> Proxy<'a> {
         boxes.search(least, cost, |leaf| {
             for edge @ [a, b] in self.figure.edges(items[leaf] as usize) {
                 // An edge, straight or bent, lies in the ball that has its ends as poles.
-                // This is more than twice that ball's radius and the least distance, squared.
+                // For its length L and the least distance d, (L + 2d)² ≤ 1.3 L² + 21 d².
                 if ((point - a) + (point - b)).square() > 1.3 * (b - a).square() + 21.0 * least {
                     continue;
                 }

@@ -18,6 +18,8 @@ use crate::runtime::memory::{self, Grow};
 
 /// How many others a block may meet on average before a sweep is the faster way.
 const PAIRS_PER_BLOCK: usize = 64;
+/// Comparing this many segments counts as much as another pair of blocks.
+const TESTS_PER_PAIR: usize = 256;
 const TASKS_PER_BATCH: usize = 64;
 
 /// Sets of the layer's vertices.
@@ -42,6 +44,8 @@ struct Pair<'a> {
     marks: [Marks; 2],
     /// Whether the second is a piece of context.
     is_context: bool,
+    /// How many segments were compared.
+    tests: usize,
 }
 
 /// Joins the boxes of the `polylines` with each other and with the `pieces` of
@@ -57,7 +61,7 @@ pub(super) fn find(
     let blocks =
         Blocks::of(points, Block::cut_every(Segments::MOST, polylines.iter().cloned())?, host)?;
     let join = Join { points, blocks: &blocks, paths };
-    let budget = PAIRS_PER_BLOCK * (blocks.list.len() + pieces.len()) + 4096;
+    let budget = PAIRS_PER_BLOCK * (blocks.list.len() + pieces.len()) + 1024;
     let spent = AtomicUsize::new(0);
     if blocks.tree.crowd(4 * PAIRS_PER_BLOCK) > 2 * PAIRS_PER_BLOCK {
         return Ok(None);
@@ -96,7 +100,9 @@ pub(super) fn find(
             ours += pairs.len();
             for pairs in pairs.chunks(1 << 6) {
                 host.poll()?;
-                dispatch!(Level::new(), simd => join.test(simd, piece, pairs, &mut marks))?;
+                let tests =
+                    dispatch!(Level::new(), simd => join.test(simd, piece, pairs, &mut marks))?;
+                ours += tests / TESTS_PER_PAIR;
             }
         }
         spent.fetch_add(ours, Relaxed);
@@ -137,6 +143,7 @@ struct Join<'a> {
 
 impl Join<'_> {
     /// Tests pairs of blocks. A piece of context, if given, stands for the second of each.
+    /// Returns how many segments it compared.
     #[inline(always)]
     fn test<S: Simd>(
         &self,
@@ -144,7 +151,8 @@ impl Join<'_> {
         piece: Option<&[Coord]>,
         pairs: &[(u32, u32)],
         marks: &mut Vec<Marks>,
-    ) -> Result<()> {
+    ) -> Result<usize> {
+        let mut tests = 0;
         for &(a, b) in pairs {
             let [a, b] = [a.min(b), a.max(b)].map(|item| self.vertices(item));
             let (ours, origin) = (&self.points[a.start..], self.points[a.start]);
@@ -158,6 +166,7 @@ impl Join<'_> {
                     pinned: 0,
                 }),
                 is_context: piece.is_some(),
+                tests: 0,
             };
             let our_boxes = Segments::new(simd, ours, a.len(), origin);
             // Segments that follow each other are skipped.
@@ -180,8 +189,9 @@ impl Join<'_> {
                     marks.try_push(*found)?;
                 }
             }
+            tests += pair.tests;
         }
-        Ok(())
+        Ok(tests)
     }
 
     fn vertices(&self, block: u32) -> Range<usize> {
@@ -203,7 +213,8 @@ impl Join<'_> {
 
     #[inline(never)]
     fn compare(&self, pair: &mut Pair, segment: usize, other: usize) {
-        let Pair { runs: [ours, theirs], marks, is_context } = pair;
+        let Pair { runs: [ours, theirs], marks, is_context, tests } = pair;
+        *tests += 1;
         let ends = |start: usize, run: &[Coord]| [start, (start + 1).min(run.len() - 1)];
         let (i, j) = (ends(segment, ours), ends(other, theirs));
         let mut common = 0;

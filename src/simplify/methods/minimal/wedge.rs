@@ -95,7 +95,8 @@ impl Scaled {
         Ok(())
     }
 
-    /// Their margin is far more than rounding can err, so a leap gives what its steps would.
+    /// The discs to leap by, if the stretch is long and planar. Their margin is far more
+    /// than rounding can err, so a leap gives what its steps would.
     fn discs(&self) -> Result<Discs> {
         const SHORT: usize = 64;
         if self.points.len() < SHORT || !self.scales.is_empty() || self.radius == f32::INFINITY {
@@ -217,9 +218,48 @@ fn advance<S: Simd>(
                 }
             }
         }
-        if fan.is_shut() {
+        if next >= LANES && fan.is_shut() {
             return;
         }
         start = end;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::host::Standalone;
+
+    #[test]
+    fn a_wedge_opens_after_those_before_it_are_shut() {
+        let mut points = Vec::from_iter((0..=40).map(|at| Coord { x: 10.0 * at as f64, y: 0.0 }));
+        (points[1].y, points[2].y) = (5.0, -5.0);
+        let stretch =
+            Scaled { points, scales: Vec::new(), candidates: vec![0, 20, 40], radius: 1.0 };
+        assert_eq!(Wedges::along(&stretch, &Standalone(1)).unwrap().row(0), [0, 0, 0b10]);
+    }
+
+    #[test]
+    fn a_leap_gives_what_its_steps_would() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..40 {
+            let (mut at, drift) = (Coord::zero(), random.f64());
+            let points = Vec::from_iter((0..1000).map(|_| {
+                at = at + Coord { x: random.f64() - drift, y: random.f64() - 0.5 } * (SIZE / 1e3);
+                at
+            }));
+            let candidates = (0..1000).filter(|&at| at % 999 == 0 || random.u8(..4) == 0).collect();
+            let radius = (random.f64().powi(2) * SIZE / 10.0) as f32;
+            let stretch = Scaled { points, scales: Vec::new(), candidates, radius };
+            let [leaping, stepping] = [stretch.discs().unwrap(), Discs::default()].map(|discs| {
+                let rows = (0..stretch.candidates.len()).step_by(LANES).map(|block| {
+                    let (candidates, mut masks) = (&stretch.candidates[block..], Vec::new());
+                    dispatch!(Level::new(), simd => advance(simd, &stretch, &discs, candidates, &mut masks));
+                    masks
+                });
+                Vec::from_iter(rows)
+            });
+            assert_eq!(leaping, stepping);
+        }
     }
 }
