@@ -63,6 +63,24 @@ CREATE FUNCTION test.answers_apart(item text, sources text[]) RETURNS text[]
 RETURN (SELECT array_agg(answer ORDER BY answer)
         FROM unnest(sources) AS source, unnest(test.answers(item, source)) AS answer);
 
+-- A rising limit on memory stops a query in each of its phases. Once it passes, the answer is the usual one.
+CREATE FUNCTION test.squeeze(query text) RETURNS void LANGUAGE plpgsql SET topo_simplify.max_memory = '8GB' AS $$
+DECLARE
+    expected text[] := test.answers(query);
+    kilobytes integer := 64;
+BEGIN
+    LOOP
+        PERFORM set_config('topo_simplify.max_memory', kilobytes::text, true);
+        BEGIN
+            PERFORM test.equal(test.answers(query), expected, format('%s within %s kB', query, kilobytes));
+            EXIT;
+        EXCEPTION WHEN program_limit_exceeded THEN
+            kilobytes := kilobytes * 1.2;
+        END;
+    END LOOP;
+    PERFORM test.ok(kilobytes > 64, query || ' was refused at first');
+END $$;
+
 -- Opens a second session that dblink knows as `other`, and returns its process id.
 CREATE FUNCTION test.connect() RETURNS integer LANGUAGE plpgsql AS $$
 BEGIN

@@ -183,13 +183,13 @@ def counting(source: str, call: str) -> str:
     return f"SELECT sum(ST_NPoints(result)) FROM (SELECT {call} AS result FROM {source}) AS rows"
 
 
-def cost(source: str, call: str, limit: float, threads: int = 1, least_runs: int = 1) -> Cost:
+def cost(source: str, call: str, limit: float, threads: int = 1) -> Cost:
     """Of the whole query: reading the rows, `call` on each, and counting the result's vertices."""
     query = counting(source, call)
     with session(limit) as connection:
         connection.execute(f"LOAD 'topo_simplify'; SET topo_simplify.threads = {threads}")
         connection.execute(counting(source, "geom"))
-        return measure(lambda: connection.execute(query), connection.info.backend_pid, least_runs)
+        return measure(lambda: connection.execute(query), connection.info.backend_pid)
 
 
 def outcome(source: str, call: str, limit: float) -> Outcome:

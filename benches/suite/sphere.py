@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from . import database, report, targets
+from . import database, targets
 from .measure import Settings
-from .targets import TOLERANCE, Figure, Target
+from .targets import TOLERANCE, Target, seconds
 
 METRES = round(TOLERANCE * 111_195)
 GEODESIC = '{"geodesic": true}'
@@ -13,16 +13,8 @@ BOTH = '{"geodesic": true, "local": true}'
 
 
 def cases(limit: float) -> Iterator[Target]:
-    def seconds(layer: str, call: str) -> Figure:
-        def figure() -> tuple[float, str]:
-            database.need(layer)
-            value = database.cost(layer, call, limit, least_runs=3).seconds
-            return value, report.seconds(value)
-
-        return figure
-
     def target(layer: str, name: str, on_sphere: str, on_plane: str) -> Target:
-        figures = seconds(layer, on_sphere), seconds(layer, on_plane)
+        figures = seconds(layer, on_sphere, limit), seconds(layer, on_plane, limit)
         return Target(f"{layer}: {name}", *figures, most=3, is_quick=layer == "counties")
 
     def window(layer: str, method: str) -> Target:

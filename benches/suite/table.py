@@ -17,10 +17,7 @@ def target(layer: str, limit: float) -> Target:
             value = timed(lambda: connection.execute(call))
         return value, report.seconds(value)
 
-    def window() -> tuple[float, str]:
-        value = database.cost(layer, targets.WINDOW, limit, least_runs=3).seconds
-        return value, report.seconds(value)
-
+    window = targets.seconds(layer, targets.WINDOW, limit)
     name = f"{layer}: `ST_SimplifyTable` / window"
     return Target(name, procedure, window, most=6, is_quick=layer == "counties")
 

@@ -64,6 +64,21 @@ def vertices(table: str, call: str = "geom") -> Figure:
     return figure
 
 
+def cost(table: str, call: str, limit: float, threads: int = 1) -> Cost:
+    database.need(table)
+    if database.CITIES in call:
+        database.need("all_cities")
+    return database.cost(table, call, limit, threads)
+
+
+def duration(measured: Cost) -> tuple[float, str]:
+    return measured.seconds, report.seconds(measured.seconds)
+
+
+def seconds(table: str, call: str, limit: float, threads: int = 1) -> Figure:
+    return lambda: duration(cost(table, call, limit, threads))
+
+
 def vertex_targets() -> Iterator[Target]:
     yield Target(
         "coast polygons of over 10,000 vertices: `minimal` / `ST_Simplify`",
@@ -91,17 +106,8 @@ def vertex_targets() -> Iterator[Target]:
 
 
 def cost_targets(limit: float) -> Iterator[Target]:
-    def cost(table: str, call: str, threads: int) -> Cost:
-        database.need(table)
-        if database.CITIES in call:
-            database.need("all_cities")
-        return database.cost(table, call, limit, threads)
-
-    def duration(measured: Cost) -> tuple[float, str]:
-        return measured.seconds, report.seconds(measured.seconds)
-
     def sql(table: str, call: str = WINDOW, threads: int = 1) -> Figure:
-        return lambda: duration(cost(table, call, threads))
+        return seconds(table, call, limit, threads)
 
     def coverage(layer: str) -> Figure:
         def figure() -> tuple[float, str]:
@@ -119,7 +125,7 @@ def cost_targets(limit: float) -> Iterator[Target]:
 
     def memory(table: str, call: str = WINDOW) -> Figure:
         def figure() -> tuple[float, str]:
-            peak = cost(table, call, 1).peak_bytes
+            peak = cost(table, call, limit).peak_bytes
             return peak, report.megabytes(peak)
 
         return figure

@@ -137,22 +137,6 @@ FROM (VALUES ($$'zones', 'geog'$$), ($$options => '{"other_tables": {"zones": "g
 
 -- Every limit on memory gives that error or the usual answer.
 CREATE TABLE waves AS SELECT ST_Affine(geom, 0.1, 0, 0, 1, -150, 20) AS geom FROM test.waves(4, 3000);
-CREATE FUNCTION squeeze(query text) RETURNS void LANGUAGE plpgsql SET topo_simplify.max_memory = '8GB' AS $$
-DECLARE
-    expected text[] := test.answers(query);
-    kilobytes integer := 64;
-BEGIN
-    LOOP
-        PERFORM set_config('topo_simplify.max_memory', kilobytes::text, true);
-        BEGIN
-            PERFORM test.equal(test.answers(query), expected, format('%s within %s kB', query, kilobytes));
-            EXIT;
-        EXCEPTION WHEN program_limit_exceeded THEN
-            kilobytes := kilobytes * 1.2;
-        END;
-    END LOOP;
-    PERFORM test.ok(kilobytes > 64, query || ' was refused at first');
-END $$;
-SELECT squeeze(format($$SELECT %s::text AS answer FROM waves$$, call)) FROM (VALUES
+SELECT test.squeeze(format($$SELECT %s::text AS answer FROM waves$$, call)) FROM (VALUES
     ($$ST_SimplifySubdivisionWin(geom, 50000, options => '{"geodesic": true}') OVER ()$$),
     ($$ST_SimplifyAudit(geom, ST_Simplify(geom, 1), 50000, NULL, '{"geodesic": true}')$$)) AS calls (call);

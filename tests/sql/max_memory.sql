@@ -15,24 +15,7 @@ FROM test.calls WHERE call LIKE '%context%';
 SELECT test.fails(format('SELECT %s FROM small, generate_series(1, 2000)', item), '54000', '%max_memory%')
 FROM test.calls WHERE kind <> 'scalar';
 
--- A rising limit stops a call in each of its phases. Once it passes, the answer is the usual one.
-CREATE FUNCTION squeeze(item text) RETURNS void LANGUAGE plpgsql SET topo_simplify.max_memory = '8GB' AS $$
-DECLARE
-    expected text[] := test.answers(item, 'medium');
-    kilobytes integer := 64;
-BEGIN
-    LOOP
-        PERFORM set_config('topo_simplify.max_memory', kilobytes::text, true);
-        BEGIN
-            PERFORM test.equal(test.answers(item, 'medium'), expected, format('%s within %s kB', item, kilobytes));
-            EXIT;
-        EXCEPTION WHEN program_limit_exceeded THEN
-            kilobytes := kilobytes * 1.2;
-        END;
-    END LOOP;
-    PERFORM test.ok(kilobytes > 64, item || ' was refused at first');
-END $$;
-
+CREATE FUNCTION squeeze(item text) RETURNS void RETURN test.squeeze(format('SELECT %s FROM medium', item));
 CREATE TABLE medium AS SELECT * FROM test.waves(4, 3000);
 SELECT squeeze(item) FROM test.calls;
 SET topo_simplify.threads = 2;
