@@ -41,10 +41,16 @@ impl Chord {
         cross(self.direction, point - self.origin)
     }
 
+    /// How far `point` is ahead of the start and to the left, likewise.
+    #[inline(always)]
+    pub fn locate(&self, point: Coord) -> Coord {
+        Coord { x: dot(self.direction, point - self.origin), y: self.across(point) }
+    }
+
     /// How far `point` is past either end, likewise.
     #[inline(always)]
     pub fn overhang(&self, point: Coord) -> f64 {
-        let along = dot(self.direction, point - self.origin);
+        let along = self.locate(point).x;
         greatest(greatest(-along, along - self.extent), 0.0)
     }
 

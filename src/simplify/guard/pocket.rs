@@ -16,11 +16,13 @@
 use super::needle;
 use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot, gnomonic};
 use crate::index::Side;
-use crate::measure::{Shortcut, Stretch};
+use crate::measure::{PointId, Shortcut, Stretch};
 use crate::simplify::subdivision::Subdivision;
 
 /// From this many edges on, it pays to look at a stretch itself to rule out obstacles.
 const LONG: usize = 64;
+/// It pays to go over this many edges for each vertex that may be ruled out by that.
+const EDGES_PER_VERTEX: usize = 16;
 
 /// A pocket, with cheap tests that rule out most points: all of it lies within
 /// the shortcut's own error of the shortcut.
@@ -73,6 +75,20 @@ impl Pocket {
         self.chord.key(point) <= self.width * self.width
     }
 
+    /// Moves to the front those `vertices` that it, or the pocket of a part of the stretch,
+    /// may hold, and counts them.
+    #[inline]
+    pub fn sift(&self, map: &Subdivision, vertices: &mut [PointId]) -> usize {
+        let points = map.topology.points();
+        if self.stretch.edges() >= EDGES_PER_VERTEX * vertices.len() || map.options.geodesic {
+            return retain(vertices, |vertex| self.is_close(points[vertex]));
+        }
+        // A box along the shortcut leaves out the chain beyond its ends, and often one side.
+        let inner = points[self.stretch.range()][1..].iter().map(|&point| self.chord.locate(point));
+        let frame = inner.fold(Bounds::at(Coord::zero()), Bounds::with).with_fringe();
+        retain(vertices, |vertex| frame.holds(self.chord.locate(points[vertex])))
+    }
+
     /// A box around it that may be smaller than [`Pocket::area`], and takes longer to find.
     pub fn tight_area(&self, map: &Subdivision) -> Bounds {
         if self.stretch.edges() < LONG || map.options.geodesic {
@@ -105,6 +121,17 @@ impl Pocket {
         across.iter().any(|&side| side <= self.width)
             && across.iter().any(|&side| side >= -self.width)
     }
+}
+
+/// Moves the vertices that `suit` to the front without a branch, and counts them.
+#[inline(always)]
+fn retain(vertices: &mut [PointId], suit: impl Fn(PointId) -> bool) -> usize {
+    let mut len = 0;
+    for at in 0..vertices.len() {
+        vertices[len] = vertices[at];
+        len += usize::from(suit(vertices[at]));
+    }
+    len
 }
 
 /// [`Pocket::holds`] without the cheap tests, for a point that is not an end of the stretch.

@@ -71,7 +71,7 @@ impl Surveyor<'_> {
         chain: &Chain,
     ) -> Result<()> {
         let (map, kept) = (self.guard.map(), self.guard.kept());
-        let (points, start) = (map.topology.points(), known.unwrap_or(self.near.len()));
+        let start = known.unwrap_or(self.near.len());
         loop {
             self.host.poll()?;
             let shortcut = map.ruler.measure(stretch)?;
@@ -79,11 +79,7 @@ impl Surveyor<'_> {
             if known.replace(start).is_none() {
                 self.guard.obstacles_near(&pocket, &mut self.near)?;
             }
-            let mut end = start;
-            for at in start..self.near.len() {
-                self.near[end] = self.near[at];
-                end += usize::from(pocket.is_close(points[self.near[at]]));
-            }
+            let end = start + pocket.sift(map, &mut self.near[start..]);
             self.near.truncate(end);
             self.rank(shortcut, &pocket, start, chain)?;
 
