@@ -9,7 +9,7 @@ use super::{Heights, PointId, Stretch, Timetable};
 use crate::Result;
 use crate::geometry::gnomonic::Arc;
 use crate::geometry::predicates::is_on_segment;
-use crate::geometry::{Chord, Coord, Units};
+use crate::geometry::{Bounds, Chord, Coord, Units};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory;
 
@@ -109,6 +109,26 @@ impl<'a> Ruler<'a> {
         Ok(!stretch.has_inner()
             || tolerance == f64::INFINITY
             || self.measure(stretch)?.error <= tolerance)
+    }
+
+    /// No less than the error of a stretch, whose parts before and after `middle` err by no more
+    /// than `known`. It is beyond the tolerance only if the error is, and spares most scans.
+    #[inline]
+    pub fn error_of_join(
+        &self,
+        stretch: Stretch,
+        middle: PointId,
+        known: f64,
+        tolerance: f64,
+    ) -> Result<f64> {
+        let mut bound = f64::INFINITY;
+        if let Metric::Planar = self.metric {
+            let [a, b] = stretch.ends(self.points);
+            let (chord, point) = (Chord::new(a, b), self.points[middle]);
+            let sum = known + chord.distance(point);
+            bound = sum + 1e-12 * (sum + chord.magnitude_within(&Bounds::at(b))) + 1e-150;
+        }
+        Ok(if bound <= tolerance { bound } else { self.measure(stretch)?.error })
     }
 
     /// Is a shortcut within the tolerance [both ways](Ruler::both_ways)?

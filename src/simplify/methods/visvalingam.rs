@@ -17,6 +17,8 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     let (points, last) = (&ruler.points()[span.stretch.range()], span.stretch.edges() as u32);
     let (sides, weighting) = (proposal.sides, proposal.weighting);
     let mut neighbors = memory::collect((0..=last).map(|at| [at.wrapping_sub(1), at + 1]))?;
+    // For the link that starts at each vertex, no less than its error.
+    let mut errors = memory::filled(points.len(), 0.0_f64)?;
     // Of equal triangles the shortest goes first, so that a straight run shrinks evenly.
     let turn_of = |[before, after]: [u32; 2], at: u32| {
         let scale = ruler.scale_at(first + at as usize);
@@ -38,8 +40,11 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
         let [before, after] = neighbors[at];
         let stretch = Stretch::new(first + before as usize, first + after as usize);
         if sides.is_none_or(|sides| sides.allow(stretch))
-            && ruler.is_within(stretch, span.tolerance)?
+            && let known = errors[before as usize].max(errors[at])
+            && let error = ruler.error_of_join(stretch, first + at, known, span.tolerance)?
+            && error <= span.tolerance
         {
+            errors[before as usize] = error;
             links -= 1;
             neighbors[before as usize][1] = after;
             neighbors[after as usize][0] = before;
