@@ -11,16 +11,24 @@ use crate::runtime::memory;
 use crate::simplify::proposal::Proposal;
 use crate::topology::Span;
 
+/// A vertex that is still there.
+#[derive(Clone, Copy)]
+struct Corner {
+    before: u32,
+    after: u32,
+    /// No less than the errors of the links to those two.
+    errors: [f32; 2],
+}
+
 /// The method `visvalingam`.
 pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     let (ruler, first) = (proposal.ruler, span.stretch.first);
     let (points, last) = (&ruler.points()[span.stretch.range()], span.stretch.edges() as u32);
     let (sides, weighting) = (proposal.sides, proposal.weighting);
-    let mut neighbors = memory::collect((0..=last).map(|at| [at.wrapping_sub(1), at + 1]))?;
-    // For the link that starts at each vertex, no less than its error.
-    let mut errors = memory::filled(points.len(), 0.0_f64)?;
+    let corner = |at: u32| Corner { before: at.wrapping_sub(1), after: at + 1, errors: [0.0; 2] };
+    let mut corners = memory::collect((0..=last).map(corner))?;
     // Of equal triangles the shortest goes first, so that a straight run shrinks evenly.
-    let turn_of = |[before, after]: [u32; 2], at: u32| {
+    let turn_of = |Corner { before, after, .. }, at: u32| {
         let scale = ruler.scale_at(first + at as usize);
         let side = |end: u32| scaled(points[end as usize] - points[at as usize], scale);
         let weight = weight(side(before), side(after), weighting);
@@ -28,7 +36,7 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     };
     let is_inner = |at: u32| at != 0 && at != last;
     let mut turns = Tournament::new(points.len(), |at| match is_inner(at as u32) {
-        true => turn_of(neighbors[at], at as u32),
+        true => turn_of(corners[at], at as u32),
         false => Tournament::OUT,
     })?;
 
@@ -37,19 +45,21 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
     while let Some(turn) = turns.winner().filter(|_| links > fewest) {
         proposal.host.poll()?;
         let at = turn as u32 as usize;
-        let [before, after] = neighbors[at];
+        let Corner { before, after, errors } = corners[at];
         let stretch = Stretch::new(first + before as usize, first + after as usize);
         if sides.is_none_or(|sides| sides.allow(stretch))
-            && let known = errors[before as usize].max(errors[at])
+            && let known = f64::from(errors[0].max(errors[1]))
             && let error = ruler.error_of_join(stretch, first + at, known, span.tolerance)?
             && error <= span.tolerance
         {
-            errors[before as usize] = error;
+            let error = (error as f32).next_up();
             links -= 1;
-            neighbors[before as usize][1] = after;
-            neighbors[after as usize][0] = before;
+            let corner = &mut corners[before as usize];
+            (corner.after, corner.errors[1]) = (after, error);
+            let corner = &mut corners[after as usize];
+            (corner.before, corner.errors[0]) = (before, error);
             for end in [before, after].into_iter().filter(|&end| is_inner(end)) {
-                turns.set(end as usize, turn_of(neighbors[end as usize], end));
+                turns.set(end as usize, turn_of(corners[end as usize], end));
             }
         }
         turns.set(at, Tournament::OUT);
@@ -57,7 +67,7 @@ pub(super) fn propose(proposal: &mut Proposal, span: Span) -> Result<()> {
 
     let mut at = 0;
     while at != last as usize {
-        let next = neighbors[at][1] as usize;
+        let next = corners[at].after as usize;
         if at != 0 {
             proposal.keep(first + at)?;
         }
