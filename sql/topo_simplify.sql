@@ -864,13 +864,15 @@ BEGIN
 
     -- PostGIS sorts points along a Hilbert curve. A huge row is read for every batch near it, so
     -- with $2, runs of $1 rows are joined until they are as large as the largest row.
+    -- OFFSET keeps the geometries themselves out of the sort.
     list_batches := format($sql$
         WITH runs AS (
             SELECT tid, key, run,
                 pg_catalog.sum(bytes) OVER (ORDER BY run GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before
-            FROM (SELECT t.ctid, %5$s, pg_catalog.pg_column_size(t.%7$I),
-                      pg_catalog.row_number() OVER (ORDER BY %1$s.ST_StartPoint(%1$s.ST_BoundingDiagonal(%2$s, false)))
-                  FROM %3$s t WHERE %4$s) t (tid, key, bytes, place),
+            FROM (SELECT tid, key, bytes, pg_catalog.row_number() OVER (ORDER BY corner) AS place
+                  FROM (SELECT t.ctid, %5$s, pg_catalog.pg_column_size(t.%7$I),
+                            %1$s.ST_StartPoint(%1$s.ST_BoundingDiagonal(%2$s, false))
+                        FROM %3$s t WHERE %4$s OFFSET 0) t (tid, key, bytes, corner)) t,
                 LATERAL (SELECT (place OPERATOR(pg_catalog.-) 1) OPERATOR(pg_catalog./) $1) r (run))
         SELECT pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys
         FROM runs, LATERAL (
