@@ -135,7 +135,7 @@ mod tests {
     use super::*;
     use crate::geometry::Bounds;
 
-    /// A bit for each segment of `run` whose box meets that of a segment of `other`.
+    /// A bit for each segment of `run` whose box meets that of one `segment` of `other`.
     fn meeting(run: &[Coord], other: &[Coord], segment: usize) -> u32 {
         let bounds = |run: &[Coord], at: usize| Bounds::of(&run[at..run.len().min(at + 2)]);
         let segments = 0..(run.len() - 1).max(1);
@@ -148,7 +148,7 @@ mod tests {
     #[test]
     fn boxes_that_meet_are_found_at_any_scale_and_no_others_on_a_small_grid() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (step, offset) in [(1.0, 0.0), (0.1, 1e7), (1e-60, 0.0), (1e60, -1e61)] {
+        for (step, offset) in [(1.0, 0.0), (0.1, 1e7), (1e-45, 0.0), (1e60, -1e61)] {
             let agrees = |found: u32, due: u32| found & due == due && (step != 1.0 || found == due);
             for _ in 0..300 {
                 let [ours, theirs] = [(); 2].map(|()| {

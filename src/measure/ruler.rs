@@ -112,7 +112,8 @@ impl<'a> Ruler<'a> {
     }
 
     /// No less than the error of a stretch, whose parts before and after `middle` err by no more
-    /// than `known`. It is beyond the tolerance only if the error is, and spares most scans.
+    /// than `known`. It is beyond the tolerance only if the error is, and on the plane it spares
+    /// most scans.
     #[inline]
     pub fn error_of_join(
         &self,
@@ -125,6 +126,8 @@ impl<'a> Ruler<'a> {
         if let Metric::Planar = self.metric {
             let [a, b] = stretch.ends(self.points);
             let (chord, point) = (Chord::new(a, b), self.points[middle]);
+            // Each part is within `known` of its own chord, which is no farther from this one
+            // than `middle` is. The rest covers rounding, and squares that underflow.
             let sum = known + chord.distance(point);
             bound = sum + 1e-12 * (sum + chord.magnitude_within(&Bounds::at(b))) + 1e-150;
         }

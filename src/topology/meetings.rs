@@ -18,7 +18,7 @@ use crate::runtime::memory::{self, Grow};
 
 /// How many others a block may meet on average before a sweep is the faster way.
 const PAIRS_PER_BLOCK: usize = 64;
-/// Comparing this many segments counts as much as another pair of blocks.
+/// Comparing this many pairs of segments counts as much as another pair of blocks.
 const TESTS_PER_PAIR: usize = 256;
 const TASKS_PER_BATCH: usize = 64;
 
@@ -44,7 +44,7 @@ struct Pair<'a> {
     marks: [Marks; 2],
     /// Whether the second is a piece of context.
     is_context: bool,
-    /// How many segments were compared.
+    /// How many pairs of segments were compared.
     tests: usize,
 }
 
@@ -143,7 +143,7 @@ struct Join<'a> {
 
 impl Join<'_> {
     /// Tests pairs of blocks. A piece of context, if given, stands for the second of each.
-    /// Returns how many segments it compared.
+    /// Returns how many pairs of segments it compared.
     #[inline(always)]
     fn test<S: Simd>(
         &self,

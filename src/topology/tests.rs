@@ -88,3 +88,16 @@ fn the_join_and_the_sweep_find_the_same_chains_and_all_contacts() {
         assert_eq!(members(swept.pinned().bits()), members(&expected), "{rows:?} {context:?}");
     }
 }
+
+#[test]
+fn the_join_gives_up_on_few_blocks_whose_segments_all_overlap() {
+    let star = Vec::from_iter((0..1500).map(|at| {
+        let (angle, radius) = (f64::from(at / 2) / 1e3, f64::from(at % 2));
+        Coord { x: radius * angle.cos() - angle / 1e3, y: radius * angle.sin() + angle / 1e3 }
+    }));
+    let paths = Bits::new(star.len() + 1).unwrap();
+    for threads in [1, 4] {
+        let all = std::slice::from_ref(&(0..1500));
+        assert!(meetings::find(&star, all, &paths, &[], &Standalone(threads)).unwrap().is_none());
+    }
+}

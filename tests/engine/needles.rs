@@ -57,3 +57,11 @@ fn levels_nest_and_local_mode_stays_local() {
         locality::check(&scene, tolerance, method, "");
     }
 }
+
+#[test]
+fn the_ranking_sees_a_needle_on_the_side_away_from_the_stretch() {
+    let line = LineString::from(vec![(0.0, 0.0), (5.0, 1.0), (10.0, 0.0), (10.0, 30.0)]);
+    let scene = Scene { rows: vec![line.into()], context: vec![Point::new(4.0, -1e-6).into()] };
+    assert_eq!(scene.simplify(2.0, "dp", "{}"), scene.rows);
+    assert_levels_are_dp(&scene, "{}", |_, _| ());
+}

@@ -9,6 +9,8 @@ CREATE TABLE small AS SELECT * FROM test.waves(4, 60);
 CREATE TABLE large (LIKE small);
 ALTER TABLE large ALTER geom SET STORAGE EXTERNAL;
 INSERT INTO large SELECT * FROM test.waves(1, 300000);
+-- Selection has no work with one row.
+CREATE VIEW choice AS TABLE small UNION ALL TABLE large;
 CREATE SEQUENCE returned;
 
 -- Each timeout is longer than the last, until the call returns or has had a tenth of a second.
@@ -17,14 +19,15 @@ CREATE SEQUENCE returned;
 CREATE FUNCTION interruptions(call text) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     interruptions integer := 0;
+    source text := CASE WHEN call ~ 'Hausdorff|Remoteness' THEN 'choice' ELSE 'large' END;
 BEGIN
     PERFORM setval('returned', 1);
     FOR attempt IN 0 .. 7 LOOP
         BEGIN
             PERFORM FROM dblink('other', format(
                 'SET LOCAL statement_timeout = %s;
-                 SELECT setval(''returned'', 2 + num_nulls(%s)), pg_sleep(60) FROM large',
-                2 ^ attempt, call)) AS other (result bigint, slept text);
+                 SELECT setval(''returned'', 2 + num_nulls(%s)), pg_sleep(60) FROM %s',
+                2 ^ attempt, call, source)) AS other (result bigint, slept text);
         EXCEPTION WHEN query_canceled THEN
             PERFORM test.ok(SQLERRM LIKE '%statement timeout', SQLERRM);
         END;

@@ -21,7 +21,7 @@ use crate::simplify::subdivision::Subdivision;
 
 /// From this many edges on, it pays to look at a stretch itself to rule out obstacles.
 const LONG: usize = 64;
-/// It pays to go over this many edges for each vertex that may be ruled out by that.
+/// Sifting boxes a stretch that has fewer edges than this for each vertex to sift.
 const EDGES_PER_VERTEX: usize = 16;
 
 /// A pocket, with cheap tests that rule out most points: all of it lies within
@@ -76,16 +76,19 @@ impl Pocket {
     }
 
     /// Moves to the front those `vertices` that it, or the pocket of a part of the stretch,
-    /// may hold, and counts them.
+    /// may hold, and counts them. The rest of the slice means nothing afterwards.
     #[inline]
     pub fn sift(&self, map: &Subdivision, vertices: &mut [PointId]) -> usize {
         let points = map.topology.points();
+        // On the sphere a needle has a least width, which the fringe may not cover.
         if self.stretch.edges() >= EDGES_PER_VERTEX * vertices.len() || map.options.geodesic {
             return retain(vertices, |vertex| self.is_close(points[vertex]));
         }
-        // A box along the shortcut leaves out the chain beyond its ends, and often one side.
-        let inner = points[self.stretch.range()][1..].iter().map(|&point| self.chord.locate(point));
-        let frame = inner.fold(Bounds::at(Coord::zero()), Bounds::with).with_fringe();
+        // Every part's pocket lies in the stretch's hull. A box around that, along the shortcut,
+        // leaves out the chain beyond its ends, and often one side.
+        let located =
+            points[self.stretch.range()][1..].iter().map(|&point| self.chord.locate(point));
+        let frame = located.fold(Bounds::at(Coord::zero()), Bounds::with).with_fringe();
         retain(vertices, |vertex| frame.holds(self.chord.locate(points[vertex])))
     }
 

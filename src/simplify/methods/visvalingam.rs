@@ -88,3 +88,48 @@ fn weight(back: Coord, ahead: Coord, weighting: f64) -> f64 {
     let cosine = dot(back, ahead) / (dot(back, back).sqrt() * dot(ahead, ahead).sqrt());
     area * (1.0 - weighting * cosine.min(1.0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::{PointId, Ruler, UseHulls};
+    use crate::runtime::host::Standalone;
+
+    /// The inner vertices that stay if every turn looks at all of them, and measures.
+    fn by_brute_force(ruler: &Ruler, tolerance: f64) -> Vec<PointId> {
+        let points = ruler.points();
+        let mut kept = Vec::from_iter((0..points.len()).map(|at| (PointId::new(at), true)));
+        loop {
+            let area = |&at: &usize| {
+                let [a, b, c] = [at - 1, at, at + 1].map(|at| points[kept[at].0]);
+                weight(a - b, c - b, 0.0).to_bits()
+            };
+            let Some(at) = (1..kept.len() - 1).filter(|&at| kept[at].1).min_by_key(area) else {
+                return kept[1..kept.len() - 1].iter().map(|&(vertex, _)| vertex).collect();
+            };
+            kept[at].1 = false;
+            if ruler.is_within(Stretch::new(kept[at - 1].0, kept[at + 1].0), tolerance).unwrap() {
+                (kept[at - 1].1, kept[at + 1].1) = (true, true);
+                kept.remove(at);
+            }
+        }
+    }
+
+    #[test]
+    fn it_keeps_what_brute_force_does() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for scale in [1e-90, 1.0, 1e90].repeat(100) {
+            let mut at = Coord::zero();
+            let points = Vec::from_iter((0..100).map(|_| {
+                at = at + Coord { x: random.f64() - 0.3, y: random.f64() - 0.5 } * scale;
+                at
+            }));
+            let ruler = Ruler::planar(&points, UseHulls::Never).unwrap();
+            let (stretch, tolerance) =
+                (Stretch::new(PointId::new(0), PointId::new(99)), 2.0 * random.f64() * scale);
+            let mut proposal = Proposal::new(&ruler, &Standalone(1));
+            propose(&mut proposal, Span { stretch, tolerance }).unwrap();
+            assert_eq!(proposal.vertices, by_brute_force(&ruler, tolerance));
+        }
+    }
+}

@@ -1,7 +1,8 @@
 //! Ranks each tree of shortcuts as if it were alone, and notes what lies in their pockets.
 //!
 //! The pockets of a shortcut's halves lie within its error of it. So the obstacles that
-//! near are searched for once, and each half sifts them, with the vertices of the other.
+//! near are searched for once, and each half sifts them, with the vertices of the other,
+//! by its own error or by a box around it.
 
 use super::values::Values;
 use crate::Result;

@@ -251,7 +251,9 @@ mod tests {
             let candidates = (0..1000).filter(|&at| at % 999 == 0 || random.u8(..4) == 0).collect();
             let radius = (random.f64().powi(2) * SIZE / 10.0) as f32;
             let stretch = Scaled { points, scales: Vec::new(), candidates, radius };
-            let [leaping, stepping] = [stretch.discs().unwrap(), Discs::default()].map(|discs| {
+            let discs = stretch.discs().unwrap();
+            assert!(discs.starting(0).next().is_some());
+            let [leaping, stepping] = [discs, Discs::default()].map(|discs| {
                 let rows = (0..stretch.candidates.len()).step_by(LANES).map(|block| {
                     let (candidates, mut masks) = (&stretch.candidates[block..], Vec::new());
                     dispatch!(Level::new(), simd => advance(simd, &stretch, &discs, candidates, &mut masks));
