@@ -9,6 +9,8 @@ from pathlib import Path
 
 MOST_RUNS = 9
 SECONDS_OF_RUNS = 1.5
+# Quicker work runs three times at least, as the first run after loading a layer is slow.
+SLOW_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,13 @@ class NoResultError(Exception):
     """The work failed or ran out of time; the message is fit for a table's cell."""
 
 
-def measure(work: Callable[[], object], pid: int, least_runs: int = 1) -> Cost:
+def measure(work: Callable[[], object], pid: int) -> Cost:
     """The median time of a few runs, and what the first adds to process `pid` at its peak."""
     Path(f"/proc/{pid}/clear_refs").write_text("5")  # Makes Linux forget the peak so far.
     before = memory(pid)
     times = [timed(work)]
     after = memory(pid)
+    least_runs = 3 if times[0] < SLOW_SECONDS else 1
     while len(times) < least_runs or (len(times) < MOST_RUNS and sum(times) < SECONDS_OF_RUNS):
         times.append(timed(work))
 

@@ -24,6 +24,6 @@ def run(settings: Settings) -> None:
         report.progress(f"others: {name}")
         with database.session(settings.limit) as connection:
             work = partial(connection.execute, QUERIES[name])
-            cost = measure(work, connection.info.backend_pid, least_runs=3)
+            cost = measure(work, connection.info.backend_pid)
         lines.append([name, report.seconds(cost.seconds), report.megabytes(cost.peak_bytes)])
     report.table("Selection and the audit", "work | time | peak memory", lines)
