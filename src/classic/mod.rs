@@ -94,13 +94,16 @@ impl Classic {
                 }
             }
             proposal.fill(mark, fewest_links, tolerance)?;
-            let inner = proposal.vertices.into_iter();
+            let inner = proposal.vertices.iter().copied();
             inner.chain([stretch.first, stretch.last]).for_each(|vertex| kept.add(vertex));
             if self.algorithm == Algorithm::Minimal {
                 improve_alone(&ruler, span, fewest_links, &mut kept, host)?;
             }
             if fewest_links == 3 {
                 width::keep(&ruler, span, &mut kept, host)?;
+                if self.algorithm == Algorithm::Minimal {
+                    width::prefer_if_fewer(&ruler, span, &proposal.vertices, &mut kept, host)?;
+                }
             }
         }
         Ok(Kept(kept))

@@ -5,6 +5,7 @@ use crate::geometry::predicates::turn;
 use crate::geometry::{Chord, Coord, HAIR, dot};
 use crate::measure::{PointId, PointSet, Ruler, Stretch};
 use crate::runtime::host::Host;
+use crate::runtime::memory;
 use crate::simplify::Proposal;
 use crate::topology::Span;
 
@@ -20,6 +21,27 @@ pub(super) fn keep(ruler: &Ruler, span: Span, kept: &mut PointSet, host: &dyn Ho
             proposal.douglas_peucker(half, span.tolerance)?;
         }
         proposal.vertices.into_iter().for_each(|vertex| kept.add(vertex));
+    }
+    Ok(())
+}
+
+/// Goes back to the inner vertices `others`, and those that their width needs, if that is fewer.
+/// The shortest ring may be a flat one, which takes more vertices to widen than it saved.
+pub(super) fn prefer_if_fewer(
+    ruler: &Ruler,
+    span: Span,
+    others: &[PointId],
+    kept: &mut PointSet,
+    host: &dyn Host,
+) -> Result<()> {
+    let (start, end) = (span.stretch.first + 1, span.stretch.last);
+    if kept.count(start, end) > others.len() {
+        let own = memory::collect(kept.within(start, end))?;
+        kept.replace(span.stretch, others);
+        keep(ruler, span, kept, host)?;
+        if kept.count(start, end) >= own.len() {
+            kept.replace(span.stretch, &own);
+        }
     }
     Ok(())
 }

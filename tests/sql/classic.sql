@@ -61,6 +61,11 @@ SELECT test.ok(ST_SimplifyClassic(geom, tolerance, 'dp_hull') = ST_SimplifyClass
     format('dp_hull is dp on row %s at %s', id, tolerance))
 FROM test.layer, unnest('{0,0.5,2,10,300}'::float8[]) AS tolerance;
 
+-- minimal keeps no more than dp, also of a ring whose shortest form is flat
+
+SELECT test.same(ST_SimplifyClassic('LINESTRING(4 0,1 0,3 0,2 1,2 0,0 0,4 0)', 1, 'minimal'),
+    'LINESTRING(4 0,1 0,3 0,2 1,0 0,4 0)', 'widening costs minimal no vertex more than dp');
+
 -- Errors
 
 SELECT test.fails(format($$SELECT ST_SimplifyClassic('LINESTRING(0 0,1 1)', %s)$$, arguments), '22023', pattern)
