@@ -44,6 +44,8 @@ pub struct Cleaning {
     pub distance: f64,
     /// Whether overlaps of any width go to one feature.
     pub is_coverage: bool,
+    /// Whether a feature's own narrow spikes, cuts, parts and holes go.
+    pub despikes: bool,
     /// The area below which parts and enclosed gaps go to a neighbour.
     pub merge_area: f64,
     /// The units of the distance and the area.

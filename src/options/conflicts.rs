@@ -12,6 +12,7 @@ const CLEAN_FIRST: &str =
 const CONFLICTS: &[Conflict] = &[
     (["side", "snap"], |it| it.side.is_some() && it.snap != super::Snap::Off, CLEAN_FIRST),
     (["side", "coverage"], |it| it.side.is_some() && it.coverage, CLEAN_FIRST),
+    (["side", "despike"], |it| it.side.is_some() && it.despike, CLEAN_FIRST),
     (["side", "merge_area"], |it| it.side.is_some() && it.merge_area > 0.0, CLEAN_FIRST),
     (
         ["side", "grid"],
@@ -38,6 +39,11 @@ const CONFLICTS: &[Conflict] = &[
 
 /// Fails if one option would break the promise of another.
 pub(super) fn check(options: &Options) -> Result<()> {
+    if options.keep_corners.is_some() && options.smooth == 0.0 {
+        return Err(Error::InvalidArgument(
+            "option \"keep_corners\" needs the option \"smooth\": nothing else rounds a corner".into(),
+        ));
+    }
     match CONFLICTS.iter().find(|(_, has_both, _)| has_both(options)) {
         Some(&(keys, _, hint)) => Err(Error::Conflict { keys, hint }),
         None => Ok(()),

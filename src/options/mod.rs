@@ -55,7 +55,7 @@ impl Options {
 
     /// Does any option ask for cleaning?
     pub fn cleans(&self) -> bool {
-        self.snap != Snap::Off || self.coverage || self.merge_area > 0.0
+        self.snap != Snap::Off || self.coverage || self.despike || self.merge_area > 0.0
     }
 
     /// The distance to clean with, unless no option asks for cleaning, given the tolerances of the rows.

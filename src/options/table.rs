@@ -82,6 +82,11 @@ options! {
     coverage: bool = false, FLAG, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
+    /// Whether a row's own spikes, cuts, parts and holes go where they are narrower than half the
+    /// cleaning distance.
+    despike: bool = false, FLAG, for [Whole, Cleaning, Audit],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+
     /// As `lonlat`, but edges are arcs of great circles.
     geodesic: bool = false, FLAG, for [Whole, Local, Audit],
         hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
@@ -89,6 +94,10 @@ options! {
     /// The cell of the grid to round the result to.
     grid: Option<f64> = None, CELL, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
+
+    /// Under `smooth`, a corner between two edges of at least this length stays sharp.
+    keep_corners: Option<f64> = None, SIZE, for [Whole, Local, Audit],
+        hint "Use it with the option smooth of ST_SimplifySubdivisionWin or ST_SimplifyConsistent.";
 
     /// The share of the vertices to aim for.
     keep_fraction: Option<f64> = None, SHARE, for [Whole, Audit],

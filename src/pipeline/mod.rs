@@ -79,6 +79,7 @@ fn cleaning(Job { layer, tolerances, settings, .. }: &Job) -> Result<Option<Clea
     Ok(options.cleaning_distance(rows.map(|(_, &tolerance)| tolerance))?.map(|distance| Cleaning {
         distance,
         is_coverage: options.coverage,
+        despikes: options.despike,
         merge_area: options.merge_area,
         units: options.units(),
     }))
