@@ -1,5 +1,5 @@
 # What was made under each release works with this library, before and after ALTER EXTENSION
-# UPDATE, and the update leaves the catalog of a fresh installation.
+# UPDATE and after a dump and restore, and the update leaves the catalog of a fresh installation.
 
 . tests/support.sh
 export PGOPTIONS='-c client_min_messages=warning'
@@ -41,5 +41,8 @@ for release in tests/releases/*; do
     check_database "$release" "under the catalog of $version"
     sql -c 'ALTER EXTENSION topo_simplify UPDATE'
     check_database "$release" "after the update from $version"
+    createdb "${PGDATABASE}_restored"
+    pg_dump | sql -d "${PGDATABASE}_restored" -o /dev/null
+    PGDATABASE=${PGDATABASE}_restored check_database "$release" "after a restore of what $version made"
     definitions "$PGDATABASE" | diff -u --label updated --label fresh - <(echo "$expected")
 done
