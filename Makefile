@@ -6,6 +6,7 @@ CARGO_TARGET_DIR ?= target
 PG18_TARGET_DIR ?= $(CARGO_TARGET_DIR)/pg18
 
 VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" topo_simplify.control)
+PREVIOUS := $(patsubst sql/from_%.sql,%,$(wildcard sql/from_*.sql))
 # These ask pg_config only when a recipe runs, as `setup` may have to install it first.
 PG_MAJOR = $(shell $(PG_CONFIG) --version | sed 's/^PostgreSQL \([0-9]*\).*/\1/')
 LIBDIR = $(DESTDIR)$(shell $(PG_CONFIG) --pkglibdir)
@@ -37,7 +38,9 @@ install: $(if $(shell command -v $(CARGO)),all)
 	install -d '$(LIBDIR)' '$(EXTDIR)'
 	install -m 755 $(LIBRARY) '$(LIBDIR)/topo_simplify.$(SUFFIX)'
 	install -m 644 topo_simplify.control $(wildcard sql/topo_simplify--*--*.sql) '$(EXTDIR)'
-	install -m 644 sql/topo_simplify.sql '$(EXTDIR)/topo_simplify--$(VERSION).sql'
+	scripts/build-sql install >'$(EXTDIR)/topo_simplify--$(VERSION).sql'
+	scripts/build-sql upgrade >'$(EXTDIR)/topo_simplify--$(PREVIOUS)--$(VERSION).sql'
+	chmod 644 '$(EXTDIR)'/topo_simplify--*$(VERSION).sql
 
 uninstall:
 	rm -f '$(LIBDIR)/topo_simplify.$(SUFFIX)' '$(EXTDIR)'/topo_simplify.control '$(EXTDIR)'/topo_simplify--*.sql

@@ -1,6 +1,6 @@
 //! The PostgreSQL side: arguments, window and aggregate plumbing, errors and settings.
 //!
-//! `sql/topo_simplify.sql` declares every function by hand. Each one here reads
+//! The files of `sql/` declare every function by hand. Each one here reads
 //! its arguments by position and trusts that declaration for their types.
 
 #![allow(unsafe_code)]
@@ -24,8 +24,8 @@ use pgrx::prelude::*;
 
 pgrx::pg_module_magic!(name, version);
 
-// This is how `cargo pgrx` learns the install script.
-extension_sql_file!("../../sql/topo_simplify.sql");
+// This is how `cargo pgrx` learns the install script, which `build.rs` has made.
+include!(concat!(env!("OUT_DIR"), "/script.rs"));
 
 #[pg_guard]
 #[allow(non_snake_case, reason = "PostgreSQL looks for this name")]

@@ -44,5 +44,7 @@ for release in tests/releases/*; do
     createdb "${PGDATABASE}_restored"
     pg_dump | sql -d "${PGDATABASE}_restored" -o /dev/null
     PGDATABASE=${PGDATABASE}_restored check_database "$release" "after a restore of what $version made"
+    # What depends on a member would move it forward in the dump.
+    sql -c 'DROP SCHEMA maps CASCADE'
     definitions "$PGDATABASE" | diff -u --label updated --label fresh - <(echo "$expected")
 done

@@ -1,0 +1,3 @@
+-- What an update from 0.2.0 has to do before the other files run again: drop each internal function
+-- that is gone or whose arguments or result changed, and alter each table that changed.
+-- Nothing public is ever dropped, as users' views depend on it.
