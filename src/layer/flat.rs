@@ -129,6 +129,8 @@ impl Row {
 pub struct Layer {
     pub(crate) role: &'static str,
     pub(crate) srid: Option<i32>,
+    /// Whether the reader takes triangles and TINs.
+    pub(super) takes_triangles: bool,
     pub(crate) coords: Vec<Coord>,
     /// Z and M by vertex, as far as the last row that has them.
     pub(crate) z: Vec<f64>,
@@ -144,6 +146,7 @@ impl Layer {
         Self {
             role,
             srid: None,
+            takes_triangles: false,
             coords: Vec::new(),
             z: Vec::new(),
             m: Vec::new(),
@@ -151,6 +154,12 @@ impl Layer {
             members: Vec::new(),
             rows: Vec::new(),
         }
+    }
+
+    /// The same layer, into which a triangle is read as a polygon and a TIN as a multipolygon.
+    /// Any other refuses them, as it could not give their type back.
+    pub fn taking_triangles(self) -> Self {
+        Self { takes_triangles: true, ..self }
     }
 
     /// Drops all rows, but keeps the SRID for later ones to match.

@@ -2,6 +2,9 @@
 //!
 //! A ring is clipped to each side in turn (Sutherland and Hodgman). It may then run to and fro
 //! along the window's edge, which encloses nothing and goes when the polygon is rebuilt.
+//!
+//! A vertex of a line counts as inside up to the [`FRINGE`]. So a line that wavers about the
+//! window's edge stays whole, and one that leaves is still cut where it crosses the edge.
 
 use std::ops::Range;
 
@@ -15,6 +18,8 @@ use crate::runtime::memory::Grow;
 
 /// This many points of a path are tested against the window at once.
 const BLOCK: usize = 64;
+/// What is at most this far beyond the window rounds to a place on its edge.
+const FRINGE: f64 = 0.5_f64.next_down();
 
 /// A path, or a piece of one, with its places among the clipper's points.
 type Piece = (PathKind, Range<usize>);
@@ -39,24 +44,24 @@ impl Clipper {
 
     /// Adds what shows of a path that is not empty.
     pub fn add(&mut self, kind: PathKind, path: &[Coord], frame: &Frame) -> Result<()> {
-        let bounds = frame.bounds_of(path);
+        let (bounds, is_ring) =
+            (frame.bounds_of(path), matches!(kind, PathKind::Shell | PathKind::Hole));
         self.has_shell &= kind != PathKind::Shell;
-        // A point counts as inside if it rounds to a place inside.
-        let slack = if kind == PathKind::Point { 0.5_f64.next_down() } else { 0.0 };
-        if !bounds.meets(&frame.window.grown(Coord { x: slack, y: slack })) {
+        let slack = if is_ring { 0.0 } else { FRINGE };
+        let reach = frame.window.grown(Coord { x: slack, y: slack });
+        if !bounds.meets(&reach) {
             return Ok(());
         }
 
-        let (first, is_ring) =
-            (self.points.len(), matches!(kind, PathKind::Shell | PathKind::Hole));
+        let first = self.points.len();
         let is_open = is_ring && path.first() != path.last();
         // Of a block that stays beyond one side of the window, only the ends count.
         let shown = path.chunks(BLOCK).flat_map(|block| {
-            let is_beyond = block.len() == BLOCK && !frame.bounds_of(block).meets(&frame.window);
+            let is_beyond = block.len() == BLOCK && !frame.bounds_of(block).meets(&reach);
             block.iter().step_by(if is_beyond { BLOCK - 1 } else { 1 })
         });
         let closed = shown.chain(is_open.then(|| &path[0]));
-        self.thin(closed.map(|&point| frame.place(point)), &frame.window)?;
+        self.thin(closed.map(|&point| frame.place(point)), &reach)?;
         self.ends.clear();
         self.ends.try_push(self.points.len() - first)?;
         for side in Side::all(&frame.window) {
@@ -101,13 +106,15 @@ impl Clipper {
         self.uncut.clear();
         self.uncut.try_extend(self.points.drain(first..))?;
         let (mut start, mut open) = (0, first);
+        let is_inside = |point| side.excess(point) <= if is_ring { 0.0 } else { FRINGE };
         for end in std::mem::take(&mut self.ends) {
             for at in start..end {
                 let (before, point) = (self.uncut[at.max(start + 1) - 1], self.uncut[at]);
-                let is_leaving = side.holds(before) && !side.holds(point);
-                let meeting =
-                    (side.holds(before) != side.holds(point)).then(|| side.meeting(before, point));
-                for point in meeting.into_iter().chain(side.holds(point).then_some(point)) {
+                let is_leaving = is_inside(before) && !is_inside(point);
+                let is_cut = is_inside(before) != is_inside(point)
+                    && side.holds(before) != side.holds(point);
+                let meeting = is_cut.then(|| side.meeting(before, point));
+                for point in meeting.into_iter().chain(is_inside(point).then_some(point)) {
                     if self.points[open..].last() != Some(&point) {
                         self.points.try_push(point)?;
                     }
@@ -146,10 +153,16 @@ impl Side {
         if self.is_upright { point } else { Coord { x: point.y, y: point.x } }
     }
 
+    /// How far a point is beyond the side.
+    #[inline]
+    fn excess(self, point: Coord) -> f64 {
+        let x = self.stand(point).x;
+        if self.is_lower_limit { self.limit - x } else { x - self.limit }
+    }
+
     #[inline]
     fn holds(self, point: Coord) -> bool {
-        let x = self.stand(point).x;
-        if self.is_lower_limit { x >= self.limit } else { x <= self.limit }
+        self.excess(point) <= 0.0
     }
 
     /// Where a segment meets the side. The bits are the same whichever way it runs.

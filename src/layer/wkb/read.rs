@@ -271,15 +271,21 @@ impl<const PLAIN: bool> GeomProcessor for Reader<'_, PLAIN> {
         self.refuse("MultiSurface")
     }
 
-    fn triangle_begin(&mut self, _: bool, _: usize, _: usize) -> Step<()> {
-        self.refuse("Triangle")
+    fn triangle_begin(&mut self, _: bool, size: usize, _: usize) -> Step<()> {
+        match self.layer.takes_triangles {
+            true => self.member(Member::Polygon(size as u32)),
+            false => self.refuse("Triangle"),
+        }
     }
 
     fn polyhedralsurface_begin(&mut self, _: usize, _: usize) -> Step<()> {
         self.refuse("PolyhedralSurface")
     }
 
-    fn tin_begin(&mut self, _: usize, _: usize) -> Step<()> {
-        self.refuse("Tin")
+    fn tin_begin(&mut self, size: usize, _: usize) -> Step<()> {
+        match self.layer.takes_triangles {
+            true => self.member(Member::MultiPolygon(size as u32)),
+            false => self.refuse("Tin"),
+        }
     }
 }

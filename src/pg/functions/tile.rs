@@ -22,7 +22,8 @@ export! {
 fn window(call: &Call) -> Reply {
     let postgis = call.cache(|| Postgis::new(call, GEOM));
     let ((layer, oriented), row) = partition_state(call, |partition| {
-        let (mut tile, mut source, mut first) = (Tile::default(), Layer::new("row"), None);
+        let (mut tile, mut first) = (Tile::default(), None);
+        let mut source = Layer::new("row").taking_triangles();
         partition.each_row(|args| {
             if args.datum(GEOM).is_none() {
                 return tile.skip();
