@@ -44,7 +44,6 @@ start_server() {
 listen_addresses = ''
 unix_socket_directories = '$home'
 fsync = off
-jit = off
 CONF
     # conda-forge's server keeps to its own folders even when it is copied.
     ! has_extension_path || as_server tee -a "$home/data/postgresql.conf" >/dev/null <<CONF

@@ -2,6 +2,14 @@
 
 sql() { psql -XAtq -v ON_ERROR_STOP=1 "$@"; }
 
+# run_sql FILE: runs a SQL test. A query with no rows has run none of its assertions, so it fails the file.
+run_sql() {
+    LC_ALL=C psql -XAqe -v ON_ERROR_STOP=1 -f "$1" | grep -a -B6 -x '(0 rows)' | cut -c1-200
+    local statuses=("${PIPESTATUS[@]}")
+    [ "${statuses[1]}" != 0 ] || { echo 'failed: each query above gave no row, and so checked nothing'; return 1; }
+    return "${statuses[0]}"
+}
+
 # expect ACTUAL EXPECTED WHAT
 expect() {
     [ "$1" != "$2" ] || return 0

@@ -1,5 +1,6 @@
 # The SQL of the docs runs: each page from top to bottom, in a fresh database that has
 # the extension and the sample. A block right after the line <!-- not run --> is left out.
+# Comment lines right below a query are its result, as psql -At prints it.
 
 . tests/support.sh
 work=$(mktemp -d "$SANDBOX/docs.XXXXXX")
@@ -12,22 +13,55 @@ sql -d docs -c 'SET client_min_messages = warning' -c 'CREATE EXTENSION topo_sim
 extract() {
     awk '{ line = $0; gsub(/^[ \t]+|[ \t]+$/, "", line) }
         line == "```" { is_run = 0 }
-        { print is_run ? $0 : "" }
+        { is_result = is_run && line ~ /^-- / && (is_result || previous ~ /;$/) }
+        is_result {
+            text = substr(line, 4); gsub(/\\/, "&&", text); gsub(/\047/, "&&", text)
+            print "\\qecho \047@printed " text "\047"
+        }
+        !is_result { print is_run ? $0 : "" }
         line == "```sql" { is_run = previous != "<!-- not run -->" }
         { previous = line }' "$1"
 }
 
+# Reads a page's output, where a result is a heading, rows and a count of them, and compares
+# the rows with the lines marked @printed that follow. It notes each comparison in a file.
+compare() {
+    awk -v page="$1" -v tally="$work/compared" '
+        function settle() {
+            if (printed == "") return
+            print page >>tally
+            if (printed != result) { printf "%s prints:\n%sbut the result is:\n%s", page, printed, result; status = 1 }
+            printed = result = ""
+        }
+        sub(/^@printed /, "") { printed = printed $0 "\n"; next }
+        { settle() }
+        /^\([0-9]+ rows?\)$/ { result = rows; rows = ""; has_heading = 0; next }
+        has_heading { rows = rows $0 "\n" }
+        { has_heading = 1 }
+        END { settle(); exit status }'
+}
+
+# check PAGE DATABASE
+check() {
+    extract "$1" >"$work/${1##*/}"
+    LC_ALL=C PGOPTIONS='-c client_min_messages=error' sql -d "$2" -P tuples_only=off -f "$work/${1##*/}" | compare "$1"
+}
+
+printf '%s\n' '```sql' 'VALUES (1), (2);' '-- 2' '```' >"$SANDBOX/wrong.md"
+expect "$(check "$SANDBOX/wrong.md" docs | xargs)" "$SANDBOX/wrong.md prints: 2 but the result is: 1 2" \
+    'a wrong result is noticed'
+: >"$work/compared"
+
 shopt -s nullglob
 pages=0 broken=()
 for page in README*.md docs/*.md; do
-    script=$work/${page##*/}
-    extract "$page" >"$script"
-    grep -q . "$script" || continue
+    [ -n "$(extract "$page")" ] || continue
     pages=$((pages + 1))
     createdb -T docs --strategy file_copy docs_page
-    PGOPTIONS='-c client_min_messages=error' sql -d docs_page -o /dev/null -f "$script" || broken+=("$page")
+    check "$page" docs_page || broken+=("$page")
     dropdb --force docs_page
 done
-expect "${broken[*]}" '' 'pages whose SQL fails'
-expect "$((pages > 0))" 1 'some page has SQL'
-echo "INFO:  ran the SQL of $pages pages"
+expect "${broken[*]}" '' 'pages whose SQL fails, or gives another result'
+results=$(wc -l <"$work/compared")
+expect "$((results > 0))" 1 'some page prints a result'
+echo "INFO:  ran the SQL of $pages pages, and compared $results results"

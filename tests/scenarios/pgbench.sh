@@ -30,6 +30,7 @@ BEGIN
         pg_cancel_backend(current_setting('test.other')::integer);
     BEGIN
         PERFORM check_answers(call, answers) FROM dblink_get_result('other') AS other (answers text[]);
+        PERFORM test.ok(FOUND, 'a call that was not cancelled has answers');
     EXCEPTION WHEN query_canceled THEN
         PERFORM nextval('cancels');
     END;

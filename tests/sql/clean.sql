@@ -103,7 +103,7 @@ FROM (SELECT ST_CleanSubdivisionWin(geom, distance) OVER () AS g
 SELECT test.fails(format('SELECT cleaned(ARRAY[box(0, 0, 1, 1)], %L)', distance), '22023', 'distance must be a finite%')
 FROM unnest(ARRAY['-1', 'NaN', 'Infinity']) distance;
 SELECT test.fails(format('SELECT %s FROM pairs', call), '22023', pattern) FROM (VALUES
-    ($$ST_CleanSubdivisionWin(geom, 1, NULL, '{"min_area": 1}') OVER ()$$, '%allowed: coverage, grid, lonlat, merge_area%'),
+    ($$ST_CleanSubdivisionWin(geom, 1, NULL, '{"min_area": 1}') OVER ()$$, '%allowed: coverage, despike, grid, lonlat, merge_area%'),
     ($$ST_SimplifyConsistent(geom, 1, options => '{"snap": -1}')$$, 'option "snap" must be a finite distance%'),
     ($$ST_SimplifyConsistent(geom, 'Infinity', options => '{"snap": true}')$$, '%only with a finite tolerance%'),
     ($$ST_SetEffectiveToleranceWin(geom, options => '{"snap": true}') OVER ()$$, '%only with a finite tolerance%'),

@@ -61,6 +61,7 @@ BEGIN
     PERFORM test.equal(ST_SimplifyAudit(geom, simplified, steps * step, context, options) -> 'faults', '[]',
                        format('%s, audit of %s', what, scene))
     FROM results GROUP BY scene;
+    PERFORM test.ok(FOUND, what || ' has scenes to audit');
 END $$;
 
 SELECT check_sphere(steps, method, options) FROM (VALUES
