@@ -46,7 +46,7 @@ END $$;
 
 CREATE FUNCTION @extschema@._topo_simplify_is_geography(relation regclass, column_name name) RETURNS boolean
 LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
-    SELECT @extschema@._topo_simplify_column_type(relation, column_name, true) ~ '\.geography(\([^()]*\))?$'
+    SELECT @extschema@._topo_simplify_column_type(relation, column_name, true) ~ '[.]geography([(][^()]*[)])?$'
 $$;
 
 COMMENT ON FUNCTION @extschema@._topo_simplify_schema(name) IS

@@ -1,3 +1,8 @@
 -- What an update from 0.2.0 has to do before the other files run again: drop each internal function
 -- that is gone or whose arguments or result changed, and alter each table that changed.
 -- Nothing public is ever dropped, as users' views depend on it.
+
+-- tables.sql
+DROP FUNCTION @extschema@._topo_simplify_read_options(regclass, name, float8, text, jsonb);
+DROP FUNCTION @extschema@._topo_simplify_check_table(regclass, name, name, float8, regclass, name, integer);
+DROP FUNCTION @extschema@._topo_simplify_statements(regclass[], name[], integer, name, regclass, name, boolean, float8);

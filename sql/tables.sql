@@ -1,4 +1,4 @@
--- ST_SimplifyTable: tables of any size, in batches.
+-- ST_SimplifyTable: tables of any size, in batches. Its statements are in table_statements.sql.
 --
 -- A procedure that commits may not SET search_path, and the table's triggers need
 -- the caller's. So whatever runs without that SET qualifies every name and operator.
@@ -53,56 +53,24 @@ BEGIN
     END IF;
 END $$;
 
-CREATE FUNCTION @extschema@._topo_simplify_read_options(
-    source regclass, geom_column name, tolerance float8, method text, options jsonb,
-    OUT other_tables text[], OUT other_columns name[], OUT rest jsonb, OUT is_geodesic boolean, OUT metres float8
-) LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    key text;
-    listed jsonb;
-    message text;
-    hint text;
-BEGIN
-    IF jsonb_typeof(options) = 'object' THEN
-        SELECT written, nullif(value, 'null') INTO key, listed
-        FROM jsonb_each(options) entry (written, value) WHERE lower(btrim(written)) = 'other_tables';
-    END IF;
-    rest := CASE WHEN key IS NULL THEN options ELSE options - key END;
-    IF jsonb_typeof(listed) = 'array' AND NOT listed @? 'strict $[*] ? (@.type() != "string")' THEN
-        SELECT array_agg(item), array_agg(geom_column) INTO other_tables, other_columns
-        FROM jsonb_array_elements_text(listed) item;
-    ELSIF jsonb_typeof(listed) = 'object' AND NOT listed @? 'strict $.* ? (@.type() != "string")' THEN
-        SELECT array_agg(entry.key), array_agg(entry.value) INTO other_tables, other_columns
-        FROM jsonb_each_text(listed) entry;
-    ELSIF listed IS NOT NULL THEN
-        RAISE invalid_parameter_value USING
-            MESSAGE = format('option "other_tables" must name tables, and %s does not', listed),
-            HINT = 'Write ["districts", "rivers"], or {"rivers": "way"} to name the geometry columns too.';
-    END IF;
-    PERFORM @extschema@._topo_simplify_reach(NULL, method, rest);
-    rest := (SELECT coalesce(jsonb_object_agg(lower(btrim(written)), value), '{}')
-             FROM jsonb_each(jsonb_strip_nulls(rest)) entry (written, value));
-    IF @extschema@._topo_simplify_is_geography(source, geom_column) THEN
-        IF rest -> 'geodesic' = 'false' THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('column %I is a geography, so option "geodesic" cannot be false', geom_column);
-        END IF;
-        rest := rest || '{"geodesic": true}';
-        PERFORM @extschema@._topo_simplify_reach(NULL, method, rest);
-    END IF;
-    is_geodesic := rest @> '{"geodesic": true}';
-    -- On the sphere, what lies this near a row matters to it.
-    metres := CASE WHEN is_geodesic THEN least(tolerance, 2e7) + coalesce((rest -> 'clearance')::float8, 0) + 1 END;
-EXCEPTION WHEN invalid_parameter_value THEN
-    -- The library knows its caller only as local mode.
-    GET STACKED DIAGNOSTICS hint = PG_EXCEPTION_HINT;
-    message := replace(SQLERRM, ' in local mode; allowed: ', ' in ST_SimplifyTable; allowed: other_tables, ');
-    message := replace(message, 'where rows are simplified apart', 'in ST_SimplifyTable');
-    IF hint = '' THEN
-        RAISE invalid_parameter_value USING MESSAGE = message;
-    END IF;
-    RAISE invalid_parameter_value USING MESSAGE = message, HINT = hint;
-END $$;
+-- The keys of the result are the fields of BatchPlan, in src/options/batches.rs.
+CREATE FUNCTION @extschema@._topo_simplify_plan_table(tolerance float8, method text, options jsonb, is_geography boolean)
+RETURNS jsonb
+AS 'MODULE_PATHNAME', 'topo_simplify_plan_table' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+
+-- The source comes first, and a table that is named twice counts once. Names follow the caller's search path.
+CREATE FUNCTION @extschema@._topo_simplify_layer_tables(
+    source regclass, geom_column name, other_tables jsonb, OUT tables regclass[], OUT geom_columns name[]
+) LANGUAGE sql STABLE AS $$
+    SELECT pg_catalog.array_agg(relation ORDER BY place), pg_catalog.array_agg(name ORDER BY place)
+    FROM (SELECT DISTINCT ON (relation) *
+          FROM (SELECT source, geom_column, 0
+                UNION ALL
+                SELECT "table"::pg_catalog.regclass, coalesce("column", geom_column), ordinality
+                FROM ROWS FROM (pg_catalog.jsonb_to_recordset(other_tables) AS ("table" pg_catalog.text, "column" pg_catalog.name))
+                    WITH ORDINALITY) listed (relation, name, place)
+          ORDER BY relation, place) listed
+$$;
 
 CREATE FUNCTION @extschema@._topo_simplify_is_distributed(relation regclass) RETURNS boolean
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
@@ -114,15 +82,13 @@ BEGIN
 END $$;
 
 CREATE FUNCTION @extschema@._topo_simplify_check_table(
-    source regclass, geom_column name, target_column name, tolerance float8,
+    source regclass, geom_column name, target_column name,
     context_table regclass, context_column name, batch_size integer
 ) RETURNS void LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     complaint text := CASE
         WHEN num_nulls(source, geom_column, target_column) > 0 THEN
             'source, geom_column and target_column must not be NULL'
-        WHEN tolerance IS NULL OR tolerance < 0 OR tolerance = 'NaN' THEN
-            'tolerance must be from 0 to Infinity, not ' || coalesce(tolerance::text, 'NULL')
         WHEN batch_size < 1 THEN
             'batch_size must be at least 1, not ' || batch_size
         WHEN target_column = geom_column THEN
@@ -149,138 +115,6 @@ BEGIN
     IF context_table IS NOT NULL THEN
         PERFORM @extschema@._topo_simplify_column_type(context_table, context_column, false);
     END IF;
-END $$;
-
--- The statements that fill one of the tables, among the rows of all. With metres, on the sphere.
-CREATE FUNCTION @extschema@._topo_simplify_statements(
-    tables regclass[], geom_columns name[], place integer, target_column name,
-    context_table regclass, context_column name, skips_locked boolean, metres float8,
-    OUT add_target text, OUT survey text, OUT find_filled text, OUT list_batches text,
-    OUT claim text, OUT fill text, OUT await text
-) LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    source regclass := tables[place];
-    geom_column name := geom_columns[place];
-    gis text := @extschema@._topo_simplify_schema('postgis'::name);
-    ours text := @extschema@._topo_simplify_schema('topo_simplify'::name);
-    layer text := @extschema@._topo_simplify_qualified(source);
-    geom text := format('t.%I::%s.geometry', geom_column, gis);
-    is_pending text := format('t.%I IS NOT NULL AND t.%I IS NULL', geom_column, target_column);
-    -- The same in words that no index answers, or a batch might read all of one.
-    is_still_pending text := format('(t.%I IS NULL) IS FALSE AND (t.%I IS NULL) IS TRUE', geom_column, target_column);
-    -- A ctid finds a row fast, but only with its table does it tell the rows of partitions apart.
-    row_key text := 'pg_catalog.concat(t.tableoid, t.ctid)';
-    is_listed text := 't.ctid OPERATOR(pg_catalog.=) ANY ($1)';
-    is_in_batch text := row_key || ' OPERATOR(pg_catalog.=) ANY ($2)';
-    -- A row's place is its column, as the type whose index is searched.
-    searched text := gis || CASE WHEN metres IS NULL THEN '.geometry' ELSE '.geography' END;
-    -- The index answers the second test. Without one, the first spares most rows the second.
-    is_near text := format(CASE WHEN metres IS NULL
-        THEN '(t.place OPERATOR(%1$s.&&) $3) IS TRUE AND t.place OPERATOR(%1$s.&&) ANY ($4)'
-        ELSE 't.place OPERATOR(%1$s.&&) ANY ($8)' END, gis);
-    no_rows text := format('SELECT NULL::%s.geometry AS geom, NULL::%s AS place WHERE false', gis, searched);
-    rows_of text := 'SELECT t.%1$I::%2$s.geometry AS geom, t.%1$I::%4$s AS place FROM %3$s t';
-    context text := CASE WHEN context_table IS NULL THEN no_rows
-        ELSE format(rows_of, context_column, gis, @extschema@._topo_simplify_qualified(context_table), searched) END;
-    others text := (
-        SELECT coalesce(
-            string_agg(format(rows_of, name, gis, @extschema@._topo_simplify_qualified(relation), searched),
-                       ' UNION ALL '), no_rows)
-        FROM unnest(tables, geom_columns) listed (relation, name) WHERE relation <> source);
-BEGIN
-    IF @extschema@._topo_simplify_column_type(source, target_column, true) IS NULL THEN
-        add_target := format('ALTER TABLE %s ADD COLUMN IF NOT EXISTS %I %s',
-            layer, target_column, @extschema@._topo_simplify_column_type(source, geom_column, false));
-    END IF;
-
-    -- $1 is the SRID of the tables before this one. && finds the empty rows without unpacking the others.
-    survey := format($sql$
-        SELECT pg_catalog.count(*) FILTER (WHERE is_row) AS total,
-            least(pg_catalog.min(srid), $1) AS least_srid, greatest(pg_catalog.max(srid), $1) AS greatest_srid
-        FROM (SELECT %2$s, true FROM %3$s t WHERE %4$s UNION ALL SELECT geom, false FROM (%5$s) t) t (geom, is_row),
-            LATERAL (SELECT CASE WHEN geom OPERATOR(%1$s.&&) geom THEN %1$s.ST_SRID(geom) END) s (srid)
-    $sql$, gis, geom, layer, is_pending, context);
-
-    find_filled := format('SELECT true FROM %s t WHERE t.%I IS NOT NULL LIMIT 1', layer, target_column);
-
-    -- PostGIS sorts points along a Hilbert curve. A huge row is read for every batch near it, so
-    -- with $2, runs of $1 rows are joined until they are as large as the largest row.
-    -- OFFSET keeps the geometries themselves out of the sort.
-    list_batches := format($sql$
-        WITH runs AS (
-            SELECT tid, key, run,
-                pg_catalog.sum(bytes) OVER (ORDER BY run GROUPS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS before
-            FROM (SELECT tid, key, bytes, pg_catalog.row_number() OVER (ORDER BY corner) AS place
-                  FROM (SELECT t.ctid, %5$s, pg_catalog.pg_column_size(t.%7$I),
-                            %1$s.ST_StartPoint(%1$s.ST_BoundingDiagonal(%2$s, false))
-                        FROM %3$s t WHERE %4$s OFFSET 0) t (tid, key, bytes, corner)) t,
-                LATERAL (SELECT (place OPERATOR(pg_catalog.-) 1) OPERATOR(pg_catalog./) $1) r (run))
-        SELECT pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys
-        FROM runs, LATERAL (
-            SELECT CASE WHEN $2 THEN coalesce(before, 0) OPERATOR(pg_catalog./) (
-                SELECT pg_catalog.max(pg_catalog.pg_column_size(place))
-                FROM (SELECT NULL, t.%7$I::%8$s AS place FROM %3$s t UNION ALL %6$s) t) ELSE run END) b (batch)
-        GROUP BY batch ORDER BY batch
-    $sql$, gis, geom, layer, is_pending, row_key, others, geom_column, searched);
-
-    -- A large batch seeks neighbours once for 32 rows in a run, unless their common box holds many others.
-    claim := format($sql$
-        WITH claimed AS MATERIALIZED (
-            SELECT tid, key, %1$s.ST_Expand(box, reach[1], reach[2], 0::pg_catalog.float8, 0::pg_catalog.float8) AS box
-            FROM (SELECT t.ctid, %6$s, %1$s.ST_BoundingDiagonal(%3$s, false) FROM %4$s t WHERE %5$s AND %7$s AND %8$s
-                  FOR NO KEY UPDATE %9$s) t (tid, key, box),
-                %2$s._topo_simplify_reach(box, $3, $4) reach
-        ), runs AS (
-            SELECT %1$s.ST_Extent(box)::%1$s.geometry AS common, pg_catalog.array_agg(box) AS boxes
-            FROM (SELECT box, pg_catalog.row_number() OVER (ORDER BY box) AS place FROM claimed) t
-            GROUP BY place OPERATOR(pg_catalog./) 32
-        ), sought AS (
-            SELECT pg_catalog.unnest(CASE
-                WHEN pg_catalog.cardinality($1) OPERATOR(pg_catalog.<=) 1000 THEN boxes
-                WHEN EXISTS (SELECT FROM (SELECT %3$s AS geom, NULL FROM %4$s t UNION ALL %10$s UNION ALL %11$s) t
-                             WHERE geom OPERATOR(%1$s.&&) common OFFSET 256) THEN boxes
-                ELSE ARRAY[common] END) AS box
-            FROM runs
-        )
-        SELECT *, NULL::%1$s.geography[] AS places FROM
-            (SELECT pg_catalog.count(*), pg_catalog.array_agg(tid), pg_catalog.array_agg(key) FROM claimed)
-                AS batch (size, tids, keys),
-            (SELECT %1$s.ST_Extent(box)::%1$s.geometry, pg_catalog.array_agg(box) FROM sought) AS near (extent, boxes)
-    $sql$, gis, ours, geom, layer, is_still_pending, row_key, is_listed, is_in_batch,
-        CASE WHEN skips_locked THEN 'SKIP LOCKED' END, others, context);
-    IF metres IS NOT NULL THEN
-        -- Geography's boxes are in space. This grows one as the index search of ST_DWithin does.
-        -- Both claims have the same columns, since a session remembers their types.
-        claim := format($sql$
-            SELECT pg_catalog.count(*) AS size, pg_catalog.array_agg(tid) AS tids, pg_catalog.array_agg(key) AS keys,
-                NULL::%1$s.geometry AS extent, NULL::%1$s.geometry[] AS boxes,
-                pg_catalog.array_agg(%1$s._ST_Expand(place, %2$L)) AS places
-            FROM (SELECT t.ctid, %6$s, t.%3$I::%1$s.geography FROM %4$s t WHERE %5$s AND %7$s AND %8$s
-                  FOR NO KEY UPDATE %9$s) t (tid, key, place)
-        $sql$, gis, metres, geom_column, layer, is_still_pending, row_key, is_listed, is_in_batch,
-            CASE WHEN skips_locked THEN 'SKIP LOCKED' END);
-    END IF;
-
-    fill := format($sql$
-        WITH layer AS NOT MATERIALIZED (
-            SELECT t.tableoid, t.ctid, %3$s AS geom, t.%11$I::%12$s AS place FROM %4$s t
-        ), results AS MATERIALIZED (
-            SELECT tableoid, ctid, %2$s._topo_simplify_batch(geom, $5, context, $6, $7, wanted) OVER () AS geom
-            FROM (SELECT tableoid, ctid, geom, NULL::%1$s.geometry AS context, true AS wanted
-                  FROM layer t WHERE %7$s AND %8$s
-                  UNION ALL SELECT tableoid, ctid, geom, NULL, false FROM layer t WHERE %9$s AND NOT %8$s
-                  UNION ALL SELECT NULL, NULL, geom, NULL, false FROM (%10$s) t WHERE %9$s
-                  UNION ALL SELECT NULL, NULL, NULL, geom, false FROM (%6$s) t WHERE %9$s) t
-        ), filled AS (
-            UPDATE %4$s t SET %5$I = r.geom FROM results r
-            WHERE r.geom IS NOT NULL AND %7$s
-                AND t.ctid OPERATOR(pg_catalog.=) r.ctid AND t.tableoid OPERATOR(pg_catalog.=) r.tableoid
-            RETURNING %1$s.ST_NPoints(%3$s) AS before, %1$s.ST_NPoints(t.%5$I::%1$s.geometry) AS after
-        )
-        SELECT pg_catalog.count(after), pg_catalog.sum(before), pg_catalog.sum(after) FROM filled
-    $sql$, gis, ours, geom, layer, target_column, context, is_listed, is_in_batch, is_near, others, geom_column, searched);
-
-    await := format('SELECT true FROM %s t WHERE %s LIMIT 1 FOR NO KEY UPDATE', layer, is_pending);
 END $$;
 
 -- Locking comes first and reading after, so that an edit which held a row is seen.
@@ -314,10 +148,13 @@ CREATE PROCEDURE @extschema@.ST_SimplifyTable(
     batch_size integer DEFAULT NULL, commit_batches boolean DEFAULT false
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    settings pg_catalog.record;
+    planned pg_catalog.jsonb;
+    plan pg_catalog.record;
     tables pg_catalog.regclass[];
     geom_columns pg_catalog.name[];
-    statements pg_catalog.record;
+    parts pg_catalog.jsonb;
+    claim pg_catalog.text;
+    fill pg_catalog.text;
     survey pg_catalog.record;
     srid integer;
     totals bigint[];
@@ -335,32 +172,31 @@ BEGIN
         COMMIT;
         SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
     END IF;
-    settings := @extschema@._topo_simplify_read_options(source, geom_column, tolerance, method, options);
-    SELECT pg_catalog.array_agg(relation ORDER BY place), pg_catalog.array_agg(name ORDER BY place)
-    INTO tables, geom_columns
-    FROM (SELECT DISTINCT ON (relation) * FROM ROWS FROM (
-              pg_catalog.unnest(pg_catalog.array_prepend(source, settings.other_tables::pg_catalog.regclass[])),
-              pg_catalog.unnest(pg_catalog.array_prepend(geom_column, settings.other_columns))
-          ) WITH ORDINALITY listed (relation, name, place) ORDER BY relation, place) listed;
+    -- An error in an assignment does not quote the statement, as one in a query does.
+    planned := @extschema@._topo_simplify_plan_table(
+        tolerance, method, options, @extschema@._topo_simplify_is_geography(source, geom_column));
+    SELECT * INTO plan FROM pg_catalog.jsonb_to_record(planned)
+        AS fields (other_tables pg_catalog.jsonb, options pg_catalog.jsonb, metres pg_catalog.float8);
+    SELECT * INTO tables, geom_columns FROM @extschema@._topo_simplify_layer_tables(source, geom_column, plan.other_tables);
     IF context_table IS NOT NULL THEN
         context_column := coalesce(context_column, geom_column);
     END IF;
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         PERFORM @extschema@._topo_simplify_check_table(
-            tables[place], geom_columns[place], target_column, tolerance, context_table, context_column, batch_size);
-        PERFORM @extschema@._topo_simplify_inspect(tables[place], geom_columns[place], settings.is_geodesic);
+            tables[place], geom_columns[place], target_column, context_table, context_column, batch_size);
+        PERFORM @extschema@._topo_simplify_inspect(tables[place], geom_columns[place], plan.metres IS NOT NULL);
     END LOOP;
-    PERFORM @extschema@._topo_simplify_inspect(context_table, context_column, settings.is_geodesic);
+    PERFORM @extschema@._topo_simplify_inspect(context_table, context_column, plan.metres IS NOT NULL);
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
-        statements := @extschema@._topo_simplify_statements(
-            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, settings.metres);
-        IF statements.add_target IS NOT NULL THEN
-            EXECUTE statements.add_target;
+        parts := @extschema@._topo_simplify_parts(
+            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, plan.metres);
+        IF @extschema@._topo_simplify_column_type(tables[place], target_column, true) IS NULL THEN
+            EXECUTE @extschema@._topo_simplify_add_target_sql(parts);
             IF commit_batches THEN COMMIT AND CHAIN; END IF;
         END IF;
         -- Boxes in different SRIDs seldom meet, so no batch would notice.
-        FOR survey IN EXECUTE statements.survey USING srid LOOP END LOOP;
+        FOR survey IN EXECUTE @extschema@._topo_simplify_survey_sql(parts) USING srid LOOP END LOOP;
         IF survey.least_srid OPERATOR(pg_catalog.<>) survey.greatest_srid THEN
             RAISE 'mixed SRIDs: % and %', survey.least_srid, survey.greatest_srid
             USING ERRCODE = 'invalid_parameter_value', HINT = 'Bring all geometries to one SRID with ST_Transform.';
@@ -370,10 +206,10 @@ BEGIN
     END LOOP;
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
-        statements := @extschema@._topo_simplify_statements(
-            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, settings.metres);
+        parts := @extschema@._topo_simplify_parts(
+            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, plan.metres);
         IF totals[place] OPERATOR(pg_catalog.=) 0 THEN
-            EXECUTE statements.find_filled INTO is_filled;
+            EXECUTE @extschema@._topo_simplify_find_filled_sql(parts) INTO is_filled;
             IF is_filled THEN
                 RAISE NOTICE '%: column % is already filled, so nothing was changed',
                     @extschema@._topo_simplify_qualified(tables[place]), pg_catalog.quote_ident(target_column)
@@ -381,13 +217,15 @@ BEGIN
                 CONTINUE;
             END IF;
         END IF;
+        claim := CASE WHEN plan.metres IS NULL THEN @extschema@._topo_simplify_claim_sql(parts)
+            ELSE @extschema@._topo_simplify_claim_on_sphere_sql(parts) END;
+        fill := @extschema@._topo_simplify_fill_sql(parts);
         SELECT 0, 0, 0, NULL INTO done, vertices_before, vertices_after, reported;
         LOOP
             has_missed := false;
-            FOR batch IN EXECUTE statements.list_batches
+            FOR batch IN EXECUTE @extschema@._topo_simplify_list_batches_sql(parts)
             USING coalesce(batch_size, 1000), batch_size IS NULL AND totals[place] OPERATOR(pg_catalog.>) 1000 LOOP
-                filled := @extschema@._topo_simplify_fill(
-                    statements.claim, statements.fill, batch.tids, batch.keys, tolerance, method, settings.rest);
+                filled := @extschema@._topo_simplify_fill(claim, fill, batch.tids, batch.keys, tolerance, method, plan.options);
                 IF commit_batches THEN COMMIT AND CHAIN; END IF;
                 has_missed := has_missed OR filled.size OPERATOR(pg_catalog.<) pg_catalog.cardinality(batch.tids);
                 done := done OPERATOR(pg_catalog.+) filled.size;
@@ -399,7 +237,7 @@ BEGIN
             EXIT WHEN NOT has_missed;
             -- Missed rows were moved or are locked. Waiting for one, with no other held, cannot deadlock.
             has_missed := false;
-            FOR has_missed IN EXECUTE statements.await LOOP END LOOP;
+            FOR has_missed IN EXECUTE @extschema@._topo_simplify_await_sql(parts) LOOP END LOOP;
             IF commit_batches THEN COMMIT AND CHAIN; END IF;
             EXIT WHEN has_missed IS NOT TRUE;
         END LOOP;
@@ -427,18 +265,14 @@ COMMENT ON PROCEDURE @extschema@.ST_SimplifyTable(
     'Fills a column with simplified geometries that fit together, in batches, for a table of any size.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_inspect(regclass, name, boolean) IS
     'Internal: refuses a geography on the plane, and warns of a missing index and of hidden rows.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_read_options(regclass, name, float8, text, jsonb) IS
-    'Internal: checks the options of ST_SimplifyTable, and takes out other_tables.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_plan_table(float8, text, jsonb, boolean) IS
+    'Internal: checks the tolerance, method and options of ST_SimplifyTable, and says what they ask for.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_layer_tables(regclass, name, jsonb) IS
+    'Internal: the tables that form one layer, and their geometry columns.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_is_distributed(regclass) IS
     'Internal: whether Citus spreads a table over its workers.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_check_table(
-    regclass, name, name, float8, regclass, name, integer
-) IS
+COMMENT ON FUNCTION @extschema@._topo_simplify_check_table(regclass, name, name, regclass, name, integer) IS
     'Internal: checks the arguments of ST_SimplifyTable.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_statements(
-    regclass[], name[], integer, name, regclass, name, boolean, float8
-) IS
-    'Internal: the statements that ST_SimplifyTable runs.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_fill(text, text, tid[], text[], float8, text, jsonb) IS
     'Internal: locks and simplifies one batch of ST_SimplifyTable.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_report(

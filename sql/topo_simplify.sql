@@ -8,6 +8,7 @@
 \ir from_0.2.0.sql
 
 \ir catalog.sql
+\ir render.sql
 \ir simplify.sql
 \ir ranking.sql
 \ir selection.sql
@@ -15,6 +16,7 @@
 \ir audit.sql
 \ir tiles.sql
 \ir tile_layers.sql
+\ir table_statements.sql
 \ir tables.sql
 
 -- This has to come last, as it acts on all that the others made.

@@ -41,7 +41,8 @@ const CONFLICTS: &[Conflict] = &[
 pub(super) fn check(options: &Options) -> Result<()> {
     if options.keep_corners.is_some() && options.smooth == 0.0 {
         return Err(Error::InvalidArgument(
-            "option \"keep_corners\" needs the option \"smooth\": nothing else rounds a corner".into(),
+            "option \"keep_corners\" needs the option \"smooth\": nothing else rounds a corner"
+                .into(),
         ));
     }
     match CONFLICTS.iter().find(|(_, has_both, _)| has_both(options)) {

@@ -1,6 +1,7 @@
 //! The options that go with `geodesic`.
 
-use super::table::{Entry, Options, TABLE, Taker};
+use super::declare::{Declared, Entry, Taker};
+use super::table::Options;
 use crate::{Error, Result};
 
 /// These work on the sphere. Any other has to have its default, so a new one starts out refused.
@@ -11,13 +12,14 @@ const MOST_CLEARANCE: f64 = 1e5;
 /// Fails if one of the options that differ from their defaults needs a plane.
 pub(super) fn check(
     options: &Options,
-    changed: &[&Entry],
+    changed: &[&Entry<Options>],
     taker: Taker,
     method: Option<&str>,
 ) -> Result<()> {
     if let Some(entry) = changed.iter().find(|entry| !ALLOWED.contains(&entry.key)) {
-        let applies =
-            |key: &&str| TABLE.iter().any(|it| it.key == *key && it.applies_to(taker, method));
+        let applies = |key: &&str| {
+            Options::TABLE.iter().any(|it| it.key == *key && it.applies_to(taker, method))
+        };
         return Err(Error::NotAnOption {
             key: entry.key.into(),
             user: "a call with geodesic".into(),

@@ -1,56 +1,32 @@
 //! The `method`, `options` and `tolerance` arguments.
+//!
+//! The engine's options are declared in `table.rs`. A procedure declares its own beside them, as
+//! `batches.rs` does, and `parse.rs` reads both sets in one pass.
 
+mod batches;
 mod conflicts;
+mod declare;
 mod geodesic;
+mod parse;
 mod table;
 mod values;
-
-use serde_json::{Map, Value};
+mod words;
 
 use crate::geometry::Units;
 use crate::{Error, Result};
-use table::TABLE;
-pub use table::{Options, Taker};
-pub use values::{Side, Snap};
+pub use batches::{BatchOptions, BatchPlan};
+pub use declare::Taker;
+use parse::Reader;
+pub use table::Options;
+pub use values::{Side, Snap, TableName};
+use words::{brief, normalized};
 
 impl Options {
     /// Reads a JSON object with the options of a taker, and of its method if it has any.
     /// `user` names the two in the error about any other key.
     pub fn parse(json: &str, taker: Taker, method: Option<&str>, user: &str) -> Result<Self> {
-        let object: Map<String, Value> = serde_json::from_str(json).map_err(|_| {
-            Error::InvalidArgument(format!("options must be a JSON object, not {}", brief(json)))
-        })?;
-        let mut options = Self { local: taker == Taker::Local, ..Self::default() };
-        let (mut seen, mut changed) = (Vec::new(), Vec::new());
-        for (written, value) in &object {
-            let key = normalized(written);
-            let known = TABLE.iter().find(|entry| entry.key == key);
-            let Some(entry) = known.filter(|entry| entry.applies_to(taker, method)) else {
-                return Err(Error::NotAnOption {
-                    key: brief(written),
-                    user: user.into(),
-                    allowed: allowed(taker, method),
-                    hint: known.and_then(|entry| entry.hint),
-                });
-            };
-            if seen.contains(&key) {
-                return Err(Error::InvalidArgument(format!("option \"{key}\" is given twice")));
-            }
-            let before = options;
-            // As in SQL, null stands for "not given", so jsonb_build_object can pass one on.
-            if !value.is_null() && (entry.set)(&mut options, value).is_none() {
-                let (expected, value) = (entry.expected, brief(&value.to_string()));
-                let message = format!("option \"{key}\" must be {expected}, not {value}");
-                return Err(Error::InvalidArgument(message));
-            }
-            seen.push(key);
-            changed.extend((options != before).then_some(entry));
-        }
-        if options.geodesic {
-            options.lonlat = true;
-            geodesic::check(&options, &changed, taker, method)?;
-        }
-        conflicts::check(&options).map(|()| options)
+        let implied = Self { local: taker == Taker::Local, ..Self::default() };
+        Ok(Reader { taker, method, user }.read::<()>(json, implied)?.engine)
     }
 
     /// Does any option ask for cleaning?
@@ -80,14 +56,6 @@ impl Options {
             (false, false) => Units::Planar,
         }
     }
-}
-
-/// The keys that apply, as a message lists them.
-fn allowed(taker: Taker, method: Option<&str>) -> String {
-    let entries = TABLE.iter().filter(|entry| entry.applies_to(taker, method));
-    let mut keys = Vec::from_iter(entries.map(|entry| entry.key));
-    keys.sort_unstable();
-    if keys.is_empty() { "none".into() } else { keys.join(", ") }
 }
 
 /// Looks up a method by name, in any letter case and with spaces around.
@@ -123,16 +91,4 @@ pub fn check_distance(distance: f64) -> Result<f64> {
     Err(Error::InvalidArgument(format!(
         "distance must be a finite number of at least 0, not {distance}"
     )))
-}
-
-fn normalized(name: &str) -> String {
-    name.trim().to_lowercase()
-}
-
-/// The start of a text, short enough for a message.
-fn brief(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
-    }
 }

@@ -1,82 +1,15 @@
-//! Every option, declared once.
+//! Every option of the engine, declared once.
 
-use serde_json::Value;
-
+use super::declare::options;
 use super::values::{ANGLE, CELL, FLAG, PRECISION, SHARE, SIDE, SIZE, SNAP, Side, Snap};
 
-/// A family of functions that take the same options.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Taker {
-    /// The simplifiers that see a whole layer.
-    Whole,
-    /// The simplifiers in local mode.
-    Local,
-    /// `ST_SetEffectiveToleranceWin`.
-    Ranking,
-    /// `ST_CleanSubdivisionWin`.
-    Cleaning,
-    /// `ST_SimplifyClassic`.
-    Classic,
-    /// `ST_SelectHausdorffWin` and `ST_RemotenessWin`.
-    Selection,
-    /// `ST_SimplifyAudit`, which needs a check for each option that promises something.
-    Audit,
-}
-
-/// What parsing knows about one option.
-pub(super) struct Entry {
-    pub key: &'static str,
-    pub expected: &'static str,
-    /// Stores a value, unless it is not what is expected.
-    pub set: fn(&mut Options, &Value) -> Option<()>,
-    takers: &'static [Taker],
-    /// Of a taker with methods, only these take it; all, if there are none.
-    methods: &'static [&'static str],
-    /// What to do instead, where it does not apply.
-    pub hint: Option<&'static str>,
-}
-
-impl Entry {
-    pub fn applies_to(&self, taker: Taker, method: Option<&str>) -> bool {
-        self.takers.contains(&taker)
-            && method.is_none_or(|method| self.methods.is_empty() || self.methods.contains(&method))
-    }
-}
-
-/// Makes [`Options`], its default and the table from one list. A field may be an `Option`
-/// of what its domain reads.
-macro_rules! options {
-    ($(
-        $(#[$doc:meta])+
-        $key:ident: $type:ty = $default:expr, $domain:expr, for [$($taker:ident),+]
-        $(, methods [$($method:literal),+])? $(, hint $hint:literal)?;
-    )+) => {
-        /// The options of one call. The default is what `'{}'` means.
-        #[derive(Debug, Clone, Copy, PartialEq)]
-        pub struct Options {
-            $($(#[$doc])+ pub $key: $type,)+
-        }
-
-        impl Default for Options {
-            fn default() -> Self {
-                Self { $($key: $default,)+ }
-            }
-        }
-
-        pub(super) const TABLE: &[Entry] = &[$(Entry {
-            key: stringify!($key),
-            expected: $domain.expected,
-            set: |options, value| ($domain.read)(value).map(|read| options.$key = read.into()),
-            takers: &[$(Taker::$taker),+],
-            methods: &[$($($method),+)?],
-            hint: [$(Some($hint),)? None][0],
-        },)+];
-    };
-}
-
 options! {
+    /// The options of one call. The default is what `'{}'` means.
+    #[derive(Debug, Clone, Copy, PartialEq)]
+    pub struct Options;
+
     /// The distance to keep from the context.
-    clearance: f64 = 0.0, SIZE, for [Whole, Local, Ranking, Audit];
+    clearance: f64 = 0.0, SIZE, for [Whole, Local, Table, Ranking, Audit];
 
     /// Whether overlaps of any width go to one row.
     coverage: bool = false, FLAG, for [Whole, Cleaning, Audit],
@@ -88,7 +21,7 @@ options! {
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// As `lonlat`, but edges are arcs of great circles.
-    geodesic: bool = false, FLAG, for [Whole, Local, Audit],
+    geodesic: bool = false, FLAG, for [Whole, Local, Table, Audit],
         hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
 
     /// The cell of the grid to round the result to.
@@ -96,7 +29,7 @@ options! {
         hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
 
     /// Under `smooth`, a corner between two edges of at least this length stays sharp.
-    keep_corners: Option<f64> = None, SIZE, for [Whole, Local, Audit],
+    keep_corners: Option<f64> = None, SIZE, for [Whole, Local, Table, Audit],
         hint "Use it with the option smooth of ST_SimplifySubdivisionWin or ST_SimplifyConsistent.";
 
     /// The share of the vertices to aim for.
@@ -104,17 +37,18 @@ options! {
         hint "It needs the whole layer: use ST_SimplifySubdivisionWin without local.";
 
     /// Whether a row's result may depend on its neighbours only.
-    local: bool = false, FLAG, for [Whole, Local, Ranking, Audit];
+    local: bool = false, FLAG, for [Whole, Local, Table, Ranking, Audit];
 
     /// Whether coordinates are WGS 84 degrees and lengths are metres.
-    lonlat: bool = false, FLAG, for [Whole, Local, Ranking, Cleaning, Classic, Selection, Audit];
+    lonlat: bool = false, FLAG,
+        for [Whole, Local, Table, Ranking, Cleaning, Classic, Selection, Audit];
 
     /// The area below which parts and enclosed gaps go to a neighbour.
     merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning, Audit],
         hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
 
     /// The sharpest corner that simplification may make, in degrees.
-    min_angle: f64 = 0.0, ANGLE, for [Whole, Local, Audit], methods ["minimal"],
+    min_angle: f64 = 0.0, ANGLE, for [Whole, Local, Table, Audit], methods ["minimal"],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent with the method minimal.";
 
     /// The area below which islands and holes may go.
@@ -125,14 +59,14 @@ options! {
     precision: f64 = 0.001, PRECISION, for [Selection];
 
     /// The side of its input that each polygon's outline stays on.
-    side: Option<Side> = None, SIDE, for [Whole, Local, Audit],
+    side: Option<Side> = None, SIDE, for [Whole, Local, Table, Audit],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent.";
 
     /// Whether chains without a polygon on each side may change.
-    simplify_boundary: bool = true, FLAG, for [Whole, Local, Ranking, Audit];
+    simplify_boundary: bool = true, FLAG, for [Whole, Local, Table, Ranking, Audit];
 
     /// How far rounding the corners may move an outline.
-    smooth: f64 = 0.0, SIZE, for [Whole, Local, Audit],
+    smooth: f64 = 0.0, SIZE, for [Whole, Local, Table, Audit],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent; at a tolerance of 0 they only smooth.";
 
     /// How near each other outlines have to run to become one.
@@ -144,10 +78,10 @@ options! {
         hint "Use ST_SimplifyClassic with the method dp.";
 
     /// How much sooner sharp corners go.
-    weighting: f64 = 0.0, SHARE, for [Whole, Local, Audit], methods ["visvalingam"],
+    weighting: f64 = 0.0, SHARE, for [Whole, Local, Table, Audit], methods ["visvalingam"],
         hint "Use ST_SimplifySubdivisionWin or ST_SimplifyConsistent with the method visvalingam.";
 
     /// Whether distance is measured in three dimensions.
-    z: bool = false, FLAG, for [Whole, Local, Ranking, Classic, Audit],
+    z: bool = false, FLAG, for [Whole, Local, Table, Ranking, Classic, Audit],
         methods ["dp", "radial", "radial_dp"];
 }

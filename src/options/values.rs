@@ -1,5 +1,6 @@
 //! The kinds of value that options take.
 
+use serde::Serialize;
 use serde_json::Value;
 
 /// A type with a range.
@@ -46,6 +47,32 @@ pub(super) const SIDE: Domain<Side> = Domain {
         _ => None,
     },
 };
+
+pub(super) const TABLES: Domain<Vec<TableName>> = Domain {
+    expected: r#"tables, as in ["districts", "rivers"], or with columns, as in {"rivers": "way"}"#,
+    read: |value| match value {
+        Value::Array(tables) => tables
+            .iter()
+            .map(|table| Some(TableName { table: table.as_str()?.into(), column: None }))
+            .collect(),
+        Value::Object(tables) => tables
+            .iter()
+            .map(|(table, column)| {
+                Some(TableName { table: table.clone(), column: Some(column.as_str()?.into()) })
+            })
+            .collect(),
+        _ => None,
+    },
+};
+
+/// A table that an option names.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct TableName {
+    /// As SQL writes it, with quotes and a schema where it needs them.
+    pub table: String,
+    /// Its geometry column, unless that has the name of the source's.
+    pub column: Option<String>,
+}
 
 /// The option `side`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

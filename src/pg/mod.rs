@@ -13,6 +13,7 @@ mod call;
 mod context;
 mod ffi;
 mod functions;
+mod json;
 mod notices;
 mod planner;
 mod postgis;

@@ -135,6 +135,14 @@ SELECT test.fails($$CALL ST_SimplifyTable('zones', 'geog', 'x', 1, options => '{
 SELECT test.fails($$CALL ST_SimplifyTable('counties', 'geom', 'x', 1, $$ || rest || ')', '42804', '%zones is a geography%geodesic%')
 FROM (VALUES ($$'zones', 'geog'$$), ($$options => '{"other_tables": {"zones": "geog"}}'$$)) AS cases (rest);
 
+-- A new session reads the procedure's strings under this setting.
+\connect
+SET client_min_messages = error;
+SET standard_conforming_strings = off;
+CALL ST_SimplifyTable('zones', 'geog', 'escaped', 3000, 'places', options => '{"clearance": 500}');
+RESET standard_conforming_strings;
+SELECT test.equal(ST_AsEWKB(escaped::geometry), ST_AsEWKB(simple::geometry), 'without standard_conforming_strings') FROM zones;
+
 -- Every limit on memory gives that error or the usual answer.
 CREATE TABLE waves AS SELECT ST_Affine(geom, 0.1, 0, 0, 1, -150, 20) AS geom FROM test.waves(4, 3000);
 SELECT test.squeeze(format($$SELECT %s::text AS answer FROM waves$$, call)) FROM (VALUES

@@ -121,9 +121,9 @@ ROLLBACK;
 CREATE SCHEMA "My ""Maps"" %s";
 CREATE TABLE "My ""Maps"" %s"."a'; DROP TABLE towns; --" AS
 SELECT id, geom AS "The $1 ""Geom""", 1 AS t, 2 AS geom, 3 AS wanted FROM counties;
-CREATE TABLE results AS SELECT geom AS "%I $sql$" FROM towns;
+CREATE TABLE results AS SELECT geom AS "%I $sql$ {gis}" FROM towns;
 CALL ST_SimplifyTable('"My ""Maps"" %s"."a''; DROP TABLE towns; --"', 'The $1 "Geom"', 'x = NULL; --', 0.05,
-                      'results', '%I $sql$', batch_size => 20);
+                      'results', '%I $sql$ {gis}', batch_size => 20);
 SELECT test.equal(count(*), (SELECT count(*) FROM counties), 'odd names')
 FROM "My ""Maps"" %s"."a'; DROP TABLE towns; --" JOIN counties USING (id) WHERE "x = NULL; --" = singly;
 
@@ -139,8 +139,11 @@ SELECT test.fails('CALL ST_SimplifyTable(' || arguments || ')', code, pattern) F
     ($$'counties', 'geom', 'x', 1, 'mixed'$$, '22023', 'mixed SRIDs: 0 and 4326%ST_Transform%'),
     ($$'nothing', 'geom', 'x', 1, method => 'magic'$$, '22023', '%magic%'),
     ($$'nothing', 'geom', 'x', 1, options => '{"min_area": 1}'$$, '22023', '%min_area% in ST_SimplifyTable; %'),
-    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": "towns"}'$$, '22023', '%must name tables%'),
-    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": [null]}'$$, '22023', '%must name tables%'),
+    ($$'nothing', 'geom', 'x', 1, options => '{"local": false}'$$, '22023', '%must be true in ST_SimplifyTable%'),
+    ($$'nothing', 'geom', 'x', 1, options => '[]'$$, '22023', 'options must be a JSON object%'),
+    ($$'nothing', 'geom', 'x', 1, options => '{"other_tables": [], "Other_Tables": []}'$$, '22023', '%given twice'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": "towns"}'$$, '22023', '%must be tables, as in %'),
+    ($$'counties', 'geom', 'x', 1, options => '{"other_tables": [null]}'$$, '22023', '%must be tables, as in %'),
     ($$'counties', 'geom', 'x', 1, options => '{"other_tables": ["nowhere"]}'$$, '42P01', '%nowhere%'),
     ($$'counties', 'geom', 'x', 1, options => '{"other_tables": ["mixed"]}'$$, '22023', 'mixed SRIDs%'),
     ($$'counties', 'geom', 'x', 1, 'towns', options => '{"other_tables": ["towns"]}'$$, '22023', '%own context%'),

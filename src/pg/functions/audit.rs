@@ -1,9 +1,5 @@
 //! `ST_SimplifyAudit`.
 
-use std::ffi::CString;
-
-use pgrx::pg_sys::{self, Datum};
-
 use crate::audit::{Claim, Report, parse_options};
 use crate::layer::Layer;
 use crate::options::{Options, check_tolerance};
@@ -12,6 +8,7 @@ use crate::pg::args::{Parsed, Positions};
 use crate::pg::backend::Backend;
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::context::{ContextCache, ContextColumn};
+use crate::pg::json;
 use crate::pg::postgis::Postgis;
 use crate::runtime::memory::Grow;
 
@@ -60,7 +57,7 @@ fn add(call: &Call) -> Reply {
 }
 
 fn finish(call: &Call) -> Reply {
-    let json = match aggregate::state::<Rows>(call) {
+    let report = match aggregate::state::<Rows>(call) {
         None => Report::default().to_json(0),
         Some(Rows { original, simplified, tolerances, context, options }) => {
             let context = Vec::from_iter(context.parts().into_iter().map(|part| part.layer()));
@@ -69,15 +66,5 @@ fn finish(call: &Call) -> Reply {
             claim.check(&Backend)?.to_json(original.srid.unwrap_or(0))
         }
     };
-    Ok(Some(jsonb(&json)))
-}
-
-fn jsonb(value: &serde_json::Value) -> Datum {
-    let text = CString::new(value.to_string()).expect("JSON has no zero byte");
-    let (mut input, mut parameter) = (pg_sys::Oid::INVALID, pg_sys::Oid::INVALID);
-    // SAFETY: jsonb is built in, and its input function only reads the text.
-    unsafe {
-        pg_sys::getTypeInputInfo(pg_sys::JSONBOID, &mut input, &mut parameter);
-        pg_sys::OidInputFunctionCall(input, text.as_ptr().cast_mut(), parameter, -1)
-    }
+    Ok(Some(json::write(&report)))
 }

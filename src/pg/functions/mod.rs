@@ -6,4 +6,5 @@ mod rank;
 mod select;
 mod single;
 mod subdivision;
+mod table;
 mod tile;
