@@ -3,6 +3,7 @@
 -- A test fills test.layer and test.context, and calls test.check. To judge results
 -- that it made in another way, it fills test.results and calls test.no_faults.
 -- Each scene is a layer of its own, so that hundreds can be judged in one pass.
+-- The judge's own queries turn JIT off, as they take longer to compile than to run. The extension's calls do not.
 
 CREATE UNLOGGED TABLE test.layer (id serial, geom geometry, scene text DEFAULT '');
 CREATE UNLOGGED TABLE test.context (geom geometry, scene text DEFAULT '');
@@ -97,7 +98,7 @@ CREATE FUNCTION test.members(geometry) RETURNS SETOF geometry LANGUAGE sql IMMUT
     SELECT geom FROM ST_Dump($1) WHERE ST_GeometryType($1) = 'ST_GeometryCollection'
 $$;
 
-CREATE PROCEDURE test.take_apart() LANGUAGE sql AS $$
+CREATE PROCEDURE test.take_apart() LANGUAGE sql SET jit = off AS $$
     TRUNCATE test.result_paths, test.stretches, test.features;
 
     INSERT INTO test.result_paths
@@ -188,7 +189,7 @@ WHERE a.is_shortcut AND b.id IS NULL AND CASE WHEN a.is_shortcut THEN
     ST_Contains(ST_MakePolygon(ST_AddPoint(a.stretch, ST_StartPoint(a.stretch))), vertex.geom) END;
 
 CREATE FUNCTION test.faults() RETURNS TABLE (scene text, id integer, kind text, geom geometry)
-LANGUAGE sql SET max_parallel_workers_per_gather = 0 AS $$
+LANGUAGE sql SET max_parallel_workers_per_gather = 0 SET jit = off AS $$
     CALL test.take_apart();
     TABLE test.bound_faults UNION ALL TABLE test.shape_faults
     UNION ALL TABLE test.relation_faults UNION ALL TABLE test.side_faults;

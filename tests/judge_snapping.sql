@@ -54,7 +54,7 @@ WHERE ST_IsEmpty(ST_Buffer(geom, -distance / 4)) AND NOT EXISTS (
     SELECT FROM test.results r
     WHERE r.scene = f.scene AND ST_Covers(ST_Boundary(ST_CollectionExtract(simplified, 3)), ST_Boundary(f.geom)));
 
-CREATE FUNCTION test.none(faults text, what text) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION test.none(faults text, what text) RETURNS void LANGUAGE plpgsql SET jit = off AS $$
 DECLARE
     found text;
 BEGIN
