@@ -10,10 +10,9 @@ target=${CARGO_TARGET_DIR:-target}
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# install_docs FOLDER: the manual, and the notices of the crates in the library.
+# install_docs FOLDER: the manual with all that it links to, and the notices of the crates in the library.
 install_docs() {
     install -d "$1"
-    install -m 644 README.md "$1"
-    cp -R --no-preserve=mode docs "$1"
+    cp -R --parents --no-preserve=mode README.md CHANGELOG.md CONTRIBUTING.md LICENSE-* docs examples/*/*.sql "$1"
     python3 -X utf8 packaging/notices.py --locked --no-default-features --features "pg$major" >"$1/NOTICES"
 }

@@ -1,7 +1,10 @@
 """Prints the licence notices of the crates that are linked into the extension.
 
 The arguments are cargo's, and pick the features. Crates with the same text share one copy.
+It has to run on Python 3.9, which the postgis images for PostgreSQL 15 to 17 have.
 """
+
+from __future__ import annotations
 
 import json
 import os
