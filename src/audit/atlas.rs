@@ -1,6 +1,6 @@
 //! All features of an audit by place, and questions about what is near what.
 
-use super::BATCH;
+use super::batches::BATCH;
 use super::edge::{Edge, dot, length};
 use super::feature::Change;
 use super::globe::NOISE;
@@ -107,6 +107,34 @@ impl<'a> Atlas<'a> {
             }
         }
         Ok(false)
+    }
+
+    /// The edges of all originals that are within `limit` of a point.
+    pub fn old_edges_within(&self, point: Coord, limit: f64, host: &dyn Host) -> Result<Vec<Edge>> {
+        let (area, mut edges) = (self.metric.around(Bounds::at(point), limit), Vec::new());
+        let is_near = |edge: &Edge| self.metric.plan_distance(point, [edge.from, edge.to]) <= limit;
+        for feature in self.near(Bounds::at(point), limit)? {
+            host.poll()?;
+            edges.try_extend(feature.before.outline.edges_in(area)?.filter(is_near))?;
+        }
+        Ok(edges)
+    }
+
+    /// A point of an edge of our result that is farther than `limit` from all originals.
+    pub fn find_new_point(
+        &self,
+        ours: &Change,
+        edge: Edge,
+        limit: f64,
+        host: &dyn Host,
+    ) -> Result<Option<Coord>> {
+        let find_near = |point| match self.edge_within(&ours.before.outline, point, limit) {
+            None => Ok(self
+                .others(ours, Bounds::at(point), limit)?
+                .find_map(|other| self.edge_within(&other.before.outline, point, limit))),
+            found => Ok(found),
+        };
+        self.find_stray_point(edge, limit, find_near, host)
     }
 
     /// A point of an edge for which `find_near` has no edge within `limit`, which is above 0.

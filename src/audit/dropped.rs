@@ -1,6 +1,6 @@
 //! Which rings a result left out, so that the rest can be judged ring by ring.
 
-use super::Claim;
+use super::claim::Claim;
 use super::metric::Metric;
 use crate::Result;
 use crate::geometry::{Bounds, Coord};

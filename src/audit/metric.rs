@@ -2,7 +2,7 @@
 
 use super::edge::{self, Edge};
 use super::space::{Position, project};
-use super::{globe, sphere};
+use super::{arcs, globe};
 use crate::geometry::{Bounds, Coord};
 use crate::layer::{Layer, RowId};
 use crate::options::Options;
@@ -34,7 +34,7 @@ impl Metric {
         let distance = match self.is_lonlat {
             _ if segment.iter().any(is_same) => 0.0,
             _ if self.is_geodesic => {
-                sphere::distance(sphere::vector(plan(point)), segment.map(plan).map(sphere::vector))
+                arcs::distance(arcs::vector(plan(point)), segment.map(plan).map(arcs::vector))
             }
             true => globe::nearest(point, segment).1,
             false => project(point, segment).1,

@@ -4,7 +4,10 @@
 //! simplifier. With ours it shares the layer and its WKB, the box tree and geo's
 //! exact orientation test, and no decision or measure.
 
+mod arcs;
 mod atlas;
+mod batches;
+mod claim;
 mod contacts;
 mod dropped;
 mod edge;
@@ -16,6 +19,7 @@ mod metric;
 mod moved;
 mod outline;
 mod pairs;
+mod plain;
 mod promises;
 mod relate;
 mod report;
@@ -26,8 +30,10 @@ mod smoothed;
 mod space;
 mod sphere;
 mod stray;
+mod terms;
 mod validity;
 
+pub use claim::Claim;
 pub use report::{Fault, Kind, Report};
 
 use crate::Result;
@@ -37,33 +43,13 @@ use crate::options::{Options, Taker};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 use atlas::Atlas;
+use batches::{BATCH, map};
 use feature::{Change, Feature, Multi};
 use metric::Metric;
 use promises::Evidence;
 use row::Row;
 use sides::Surroundings;
-
-/// The number of rows or features that a thread takes at once.
-const BATCH: usize = 64;
-
-/// That one layer is another simplified, and on what terms.
-///
-/// A row whose original is NULL takes no part. Each point, line and polygon of
-/// the context is a feature of its own, as is each member of a row that is a
-/// geometry collection.
-#[derive(Clone, Copy)]
-pub struct Claim<'a> {
-    /// The rows before.
-    pub original: &'a Layer,
-    /// The same rows after.
-    pub simplified: &'a Layer,
-    /// The tolerance of each row.
-    pub tolerances: &'a [f64],
-    /// The features that were to stay as they are.
-    pub context: &'a [&'a Layer],
-    /// The options that the result was made with.
-    pub options: &'a Options,
-}
+use terms::Terms;
 
 /// Reads the options of any simplifier and any method.
 pub fn parse_options(json: &str) -> Result<Options> {
@@ -97,7 +83,7 @@ impl Claim<'_> {
         let context = &Surroundings::new(members.iter().flatten())?;
 
         // The guarantees are about the rings that stay.
-        let is_moved = moved::applies(options);
+        let is_moved = terms::snaps(options);
         let dropped = &match options.min_area > 0.0 && !is_moved {
             true => dropped::find(self, host)?,
             false => Bits::new(original.paths().len())?,
@@ -115,8 +101,11 @@ impl Claim<'_> {
         let features = memory::collect(features.filter(|feature| !feature.bounds().is_empty()))?;
         host.poll()?;
         let atlas = &Atlas::new(&features, metric)?;
+        let terms = &Terms::new(self, rows, atlas)?;
+        let evidence = &Evidence { options, metric, terms, original, dropped, rows, context };
         if is_moved {
-            let mut report = moved::check(self, rows, atlas, context, host)?;
+            let mut report = moved::check(self, terms, rows, context, host)?;
+            report.merge(promises::check(evidence, host)?);
             report.vertices_before = original.coords().len();
             return Ok(report);
         }
@@ -124,7 +113,7 @@ impl Claim<'_> {
         let alone = in_batches(host, rows.len(), BATCH, |batch, host| {
             let mut report = Report::default();
             for row in &rows[batch] {
-                report.merge(self.check_row(row, atlas, context, host)?);
+                report.merge(plain::check(terms, row, context, host)?);
             }
             Ok(report)
         })?;
@@ -132,26 +121,10 @@ impl Claim<'_> {
         let together =
             [pairs::check(atlas, host)?, slivers::find_grown(atlas, tolerances, 0.0, host)?];
 
-        let evidence = Evidence { options, metric, original, dropped, rows, context };
-        let mut report = promises::check(&evidence, host)?;
+        let mut report = promises::check(evidence, host)?;
         report.vertices_before = original.coords().len();
         alone.into_iter().chain(together).for_each(|part| report.merge(part));
         Ok(report)
-    }
-
-    /// Checks a row that was neither cleaned nor rounded to a grid.
-    fn check_row(
-        &self,
-        row: &Row,
-        atlas: &Atlas,
-        context: &Surroundings,
-        host: &dyn Host,
-    ) -> Result<Report> {
-        let (tolerance, smooth) = (self.tolerances[row.id.index()], self.options.smooth);
-        match smooth > 0.0 {
-            true => smoothed::check(row, tolerance + smooth, atlas, context, host),
-            false => row.check(tolerance, atlas.metric, context, host),
-        }
     }
 
     /// Fails if the layers do not fit each other or the options.
@@ -174,19 +147,4 @@ impl Claim<'_> {
         }
         map(&members, host, |(layer, paths), host| Feature::new(layer, paths, host))
     }
-}
-
-/// What `make` gives for each item, in batches.
-fn map<I: Sync, T: Send>(
-    items: &[I],
-    host: &dyn Host,
-    make: impl Fn(&I, &dyn Host) -> Result<T> + Sync,
-) -> Result<Vec<Vec<T>>> {
-    in_batches(host, items.len(), BATCH, |batch, host| {
-        let mut made = memory::with_capacity(batch.len())?;
-        for item in &items[batch] {
-            made.push(make(item, host)?);
-        }
-        Ok(made)
-    })
 }

@@ -113,6 +113,20 @@ impl Outline {
         (index > part.first).then(|| self.points[index as usize - 1])
     }
 
+    /// Each vertex, with those before and after it if its path passes through.
+    pub fn corners(&self) -> impl Iterator<Item = (Coord, Option<[Coord; 2]>)> {
+        self.parts.iter().flat_map(|part| {
+            let (points, is_line) = (self.points_of(part), part.kind == PathKind::Line);
+            let last = points.len() - 1;
+            let is_ring = !is_line && last >= 3 && self.is_closed(part);
+            (0..points.len() - usize::from(is_ring)).map(move |at| {
+                let passes = is_ring || is_line && (1..last).contains(&at);
+                let before = if at == 0 { last } else { at };
+                (points[at], passes.then(|| [points[before - 1], points[at + 1]]))
+            })
+        })
+    }
+
     /// All edges.
     pub fn edges(&self) -> impl Iterator<Item = Edge> + use<'_> {
         self.runs.iter().flat_map(|run| self.edges_of(run))

@@ -39,6 +39,8 @@ pub enum Kind {
     ClearanceLost,
     /// Against `min_angle`, a new corner is too sharp.
     SharpCorner,
+    /// Against `keep_corners`, a corner between two long edges was rounded.
+    CornerRounded,
     /// Against `min_area`, a ring went that had to stay.
     RingDropped,
     /// Against `side`, a polygon does not cover its original, or is not covered by it.

@@ -226,6 +226,25 @@ impl Layer {
         &self.members[start as usize..end as usize]
     }
 
+    /// A row's geometries of one dimension: itself, or the members of a collection. Each comes
+    /// with the places of its paths in [`Layer::paths`].
+    pub fn features_of(&self, row: RowId) -> impl Iterator<Item = (Member, Range<usize>)> {
+        let path_count = |member: &Member| match *member {
+            Member::Polygon(rings) => rings as usize,
+            _ => 1,
+        };
+        let (mut members, mut next) = (self.members_of(row).iter(), self.row(row).paths().start);
+        std::iter::from_fn(move || {
+            let head = *members.find(|member| !matches!(member, Member::Collection(_)))?;
+            let first = next;
+            next += match head {
+                Member::Point | Member::LineString | Member::Polygon(_) => path_count(&head),
+                _ => members.by_ref().take(head.parts()).map(path_count).sum(),
+            };
+            Some((head, first..next))
+        })
+    }
+
     /// Where a row's vertices are in [`Layer::coords`].
     pub fn vertices_of(&self, row: RowId) -> Range<usize> {
         let paths = self.paths_of(row);

@@ -5,6 +5,8 @@ mod context;
 mod flat;
 mod rewrite;
 pub mod wkb;
+#[cfg(test)]
+pub(crate) mod wkt;
 
 pub use context::Context;
 pub use flat::{Layer, Member, Path, PathKind, Row, RowId};

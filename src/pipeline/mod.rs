@@ -1,5 +1,6 @@
 //! The stages in their order, and the calls that run them.
 
+mod finish;
 mod output;
 
 pub use output::Output;
@@ -12,64 +13,46 @@ use crate::round::{Grid, round};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::{self, Focus, Job, Settings, Simplified};
-use crate::smooth::smooth;
-use crate::{Error, Notice, Result, sphere};
+use crate::{Notice, Result, sphere};
+use finish::{accept, finish};
 
-/// The pipeline. Calls differ only in how they `choose` the vertices.
-fn stages(
-    job: &Job,
-    host: &dyn Host,
-    choose: impl FnOnce(&mut Output) -> Result<()>,
-) -> Result<Output> {
+/// The first stage of every call: the job's layer, checked, and cleaned if an option asks for it.
+fn cleaned(job: &Job, host: &dyn Host) -> Result<Output> {
     job.check()?;
-    let (Job { layer: input, contexts, .. }, options) = (*job, &job.settings.options);
     let mut output = Output::default();
     if let Some(terms) = cleaning(job)? {
-        output.reshape(input, host, |layer| clean::clean(layer, contexts, &terms, host))?;
-    }
-    choose(&mut output)?;
-    if let Some(grid) = options.grid.map(Grid::new) {
-        output.reshape(input, host, |layer| {
-            let rounded = round(layer, contexts, &grid, host)?;
-            if options.lonlat && rounded.check_lonlat().is_err() {
-                return Err(Error::InvalidArgument(format!(
-                    "option \"grid\" would round a vertex past a pole or the antimeridian; \
-                     use a cell that divides 90 degrees, not {}",
-                    grid.cell()
-                )));
-            }
-            report_collapses(layer, &rounded, host);
-            Ok(rounded)
-        })?;
+        output.reshape(job.layer, host, |layer| clean::clean(layer, job.contexts, &terms, host))?;
     }
     Ok(output)
 }
 
-/// The pipeline with a stage in the middle that marks vertices.
+/// The pipeline that ends with a stage that marks vertices.
 fn marking<R: Rewrite + 'static>(
     job: &Job,
     host: &dyn Host,
     mark: impl FnOnce(&Job) -> Result<R>,
 ) -> Result<Output> {
-    stages(job, host, |output| output.choose(job.layer, host, |layer| mark(&Job { layer, ..*job })))
+    let mut output = cleaned(job, host)?;
+    output.choose(job.layer, host, |layer| mark(&Job { layer, ..*job }))?;
+    Ok(output)
 }
 
-/// The pipeline with a stage in the middle that drops vertices. Smoothing goes on with its chains.
+/// The whole pipeline, with a stage in the middle that drops vertices.
 fn simplifying(
     job: &Job,
     host: &dyn Host,
     simplify: impl FnOnce(&Job) -> Result<Simplified>,
 ) -> Result<Output> {
     let options = &job.settings.options;
-    if options.smooth == 0.0 {
+    if options.smooth == 0.0 && options.grid.is_none() {
         return marking(job, host, simplify);
     }
-    stages(job, host, |output| {
-        output.reshape(job.layer, host, |layer| {
-            let result = simplify(&Job { layer, ..*job })?;
-            smooth(&layer.rewritten(&result, host)?, result.chains(), job.contexts, options, host)
-        })
-    })
+    let mut output = cleaned(job, host)?;
+    output.reshape(job.layer, host, |layer| {
+        let job = &Job { layer, ..*job };
+        finish(job, simplify(job)?, host)
+    })?;
+    Ok(output)
 }
 
 /// The terms of cleaning, if an option asks for it.
@@ -85,14 +68,6 @@ fn cleaning(Job { layer, tolerances, settings, .. }: &Job) -> Result<Option<Clea
     }))
 }
 
-fn report_collapses(before: &Layer, after: &Layer, host: &dyn Host) {
-    let is_gone =
-        |&row: &_| after.vertices_of(row).is_empty() && !before.vertices_of(row).is_empty();
-    if let rows @ 1.. = before.row_ids().filter(is_gone).count() {
-        host.notice(Notice::Collapsed { rows });
-    }
-}
-
 /// Cleans a layer, and rounds it if the options say so, without simplifying it.
 pub fn clean(
     layer: &Layer,
@@ -102,7 +77,14 @@ pub fn clean(
 ) -> Result<Output> {
     let tolerances = &memory::filled(layer.rows().len(), 0.0)?;
     let settings = &Settings { options, ..Settings::default() };
-    stages(&Job { layer, tolerances, contexts, settings }, host, |_| Ok(()))
+    let job = &Job { layer, tolerances, contexts, settings };
+    let mut output = cleaned(job, host)?;
+    if let Some(grid) = &options.grid.map(Grid::new) {
+        output.reshape(layer, host, |layer| {
+            accept(job, layer, round(layer, contexts, grid, host)?, grid, host)
+        })?;
+    }
+    Ok(output)
 }
 
 /// Simplifies all rows of a layer together, under the five guarantees.

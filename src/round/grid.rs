@@ -8,6 +8,14 @@ const MOST_CELLS: f64 = (1_u64 << 50) as f64;
 /// Doubles hold every whole number below this.
 const EXACT: f64 = (1_u64 << 53) as f64;
 
+/// The centre of the pixel that has a point. A tie goes to the even number, as in PostGIS.
+#[inline]
+pub fn centre(point: Coord) -> Coord {
+    // Adding this leaves no bits for a fraction. Plain x86-64 has no instruction that rounds.
+    const SHIFT: Coord = Coord { x: 1.5 * (1_u64 << 52) as f64, y: 1.5 * (1_u64 << 52) as f64 };
+    point + SHIFT - SHIFT
+}
+
 /// A square grid through the origin.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {
@@ -58,10 +66,14 @@ impl Grid {
         Ok(())
     }
 
-    /// A point, measured in cells.
+    /// A point, measured in cells. One of the grid gives whole numbers, which division may miss.
     #[inline]
     pub(super) fn in_cells(&self, point: Coord) -> Coord {
-        point / self.cell
+        let cells = point / self.cell;
+        let whole = centre(cells);
+        let is_close = |a: f64, b: f64| (a - b).abs() <= 4.0 * f64::EPSILON * b.abs();
+        let may_be_whole = is_close(cells.x, whole.x) && is_close(cells.y, whole.y);
+        if may_be_whole && self.point(whole) == point { whole } else { cells }
     }
 
     /// The point of the grid that is whole numbers of cells from the origin.
@@ -105,5 +117,18 @@ mod tests {
         assert_eq!(Grid::new(2.5e-30).multiple(3.0), 7.5e-30);
         assert_eq!(Grid::new(0.123_456_789).multiple(1e12 + 1.0), 123_456_789_000.123_46);
         assert_eq!(Grid::new(1.0 / 3.0).multiple(3.0), 1.0);
+    }
+
+    #[test]
+    fn only_a_point_of_the_grid_is_a_whole_number_of_cells() {
+        let grid = Grid::new(0.1);
+        assert_eq!(grid.in_cells((0.3, -0.7).into()), (3.0, -7.0).into());
+        assert_ne!(grid.in_cells((0.3_f64.next_down(), -0.7).into()), (3.0, -7.0).into());
+    }
+
+    #[test]
+    fn a_tie_goes_to_the_even_centre() {
+        assert_eq!(centre((0.5, 1.5).into()), (0.0, 2.0).into());
+        assert_eq!(centre((-2.5, -2.51).into()), (-2.0, -3.0).into());
     }
 }

@@ -1,7 +1,8 @@
 //! Rounds a whole layer to a grid, by snap rounding (Hobby; Guibas and Marimont).
 //!
 //! Each point of the grid has a *pixel*: the points that round to it. A pixel is *hot* if it has
-//! a vertex or a crossing. Every edge is led through the centres of all hot pixels that it passes.
+//! a vertex or a crossing. An edge is led through the centres of all hot pixels that it passes,
+//! unless it is on the grid and nothing moves in any of them; see `magnets`.
 //!
 //! ```text
 //!    +-----+-----+-----+          +-----+-----+-----+
@@ -17,14 +18,19 @@
 //! 2. Polygons are valid, shared borders stay shared, and no gap, overlap or crossing appears.
 //! 3. No point moves by more than a cell. Things may come to touch, but never change sides.
 //! 4. What is narrower than a cell may collapse, and its ground goes to its neighbours.
+//! 5. A sound layer that is on the grid stays as it is, so rounding twice is rounding once.
 //!
 //! The context takes part as if it were rounded too.
 
 mod grid;
+mod losses;
+mod magnets;
 mod pixels;
 
 pub use grid::Grid;
-pub(crate) use pixels::{centre, is_idle};
+pub(crate) use grid::centre;
+pub(crate) use losses::lost_links;
+pub(crate) use pixels::is_idle;
 
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
@@ -45,4 +51,36 @@ pub fn round(layer: &Layer, contexts: &[&Context], grid: &Grid, host: &dyn Host)
     let index = node(&mut graph, |point| grid.point(centre(grid.in_cells(point))), host)?;
     let faces = Faces::new(&graph, index, host)?;
     rebuild(&faces, &Labels::new(&faces, host)?, Collapsed::Goes, host)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::layer::wkt;
+    use crate::runtime::host::Standalone;
+
+    fn rounded(rows: &[&str]) -> Vec<String> {
+        wkt::rows(&round(&wkt::layer(rows), &[], &Grid::INTEGERS, &Standalone(1)).unwrap())
+    }
+
+    #[test]
+    fn an_edge_is_led_through_a_vertex_that_would_pass_it() {
+        let rows = rounded(&["LINESTRING(0 0.4,10 1.4)", "POINT(3 0.6)"]);
+        assert_eq!(rows, ["LINESTRING(0 0,3 1,10 1)", "POINT(3 1)"]);
+    }
+
+    #[test]
+    fn what_is_on_the_grid_stays_whatever_moves_elsewhere() {
+        let (thin, looped) = ("POLYGON((0 0,4 0,9 1,0 0))", "LINESTRING(0 5,7 8,7 5,0 9)");
+        assert_eq!(rounded(&[thin, looped, "POINT(20.2 0)"]), [thin, looped, "POINT(20 0)"]);
+    }
+
+    #[test]
+    fn an_edge_that_moves_takes_along_those_in_its_pixels() {
+        let rows = ["POINT(2 0.3)", "LINESTRING(0 0,20 1)", "POINT(12 1)", "LINESTRING(9 1,17 2)"];
+        let expected =
+            ["POINT(2 0)", "LINESTRING(0 0,2 0,12 1,20 1)", rows[2], "LINESTRING(9 1,12 1,17 2)"];
+        assert_eq!(rounded(&rows), expected);
+        assert_eq!(rounded(&rows[1..]), rows[1..]);
+    }
 }

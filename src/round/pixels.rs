@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::grid::Grid;
+use super::grid::{Grid, centre};
+use super::magnets::{Magnets, is_centred};
 use crate::Result;
 use crate::geometry::predicates::{are_in_contact, turn};
 use crate::geometry::{Bounds, Chord, Coord, cross};
@@ -18,31 +19,28 @@ const LARGE: f64 = 64.0;
 /// A step this many times as long as those around it would leave a group's box mostly empty.
 const LEAP: f64 = 4.0;
 
-/// The centre of the pixel that has a point. A tie goes to the even number, as in PostGIS.
-#[inline]
-pub fn centre(point: Coord) -> Coord {
-    // Adding this leaves no bits for a fraction. Plain x86-64 has no instruction that rounds.
-    const SHIFT: Coord = Coord { x: 1.5 * (1_u64 << 52) as f64, y: 1.5 * (1_u64 << 52) as f64 };
-    point + SHIFT - SHIFT
-}
-
 /// Does the middle point make no difference, as it and its neighbours are in one pixel?
 #[inline]
 pub fn is_idle([before, point, after]: [Coord; 3]) -> bool {
     centre(before) == centre(point) && centre(point) == centre(after)
 }
 
-/// Leads every edge through the hot pixels that it passes, and turns cells into coordinates.
+/// Leads every edge that moves through the hot pixels that it passes, and turns cells into coordinates.
 pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()> {
-    let mut index = long_edges(graph, host)?;
+    let mut index = telling_edges(graph, host)?;
     if restore_touches(graph, &index, host)? {
-        index = long_edges(graph, host)?;
+        index = telling_edges(graph, host)?;
     }
     let mut hot = Points::default();
     hot.make_room(graph.vertex_count())?;
-    let mut targets = memory::with_capacity(graph.vertex_count())?;
+    let (mut targets, mut magnets) =
+        (memory::with_capacity(graph.vertex_count())?, Magnets::default());
     for vertex in graph.vertices() {
-        targets.push(hot.add(centre(graph.point(vertex)))?);
+        let pixel = hot.add(centre(graph.point(vertex)))?;
+        targets.push(pixel);
+        if !is_centred(graph, vertex) {
+            magnets.add(pixel)?;
+        }
         if vertex.index() % 1024 == 0 {
             host.poll()?;
         }
@@ -58,10 +56,10 @@ pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()
             // A crossing on the edge of a pixel may have been rounded to either side.
             let error = 2.0 * Bounds::of(&[a, b]).rounding_error();
             let around = Bounds::at(crossing([a, b], [c, d])).grown(Coord { x: error, y: error });
-            around
-                .corners()
-                .into_iter()
-                .try_for_each(|corner| hot.add(centre(corner)).map(drop))?;
+            for corner in around.corners() {
+                let pixel = hot.add(centre(corner))?;
+                magnets.add_crossing(graph, pair, pixel)?;
+            }
         }
     }
 
@@ -75,17 +73,20 @@ pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()
         Ok(bends)
     })?;
     drop((pixels, index));
-    let bends = memory::collect(batches.into_iter().flatten())?;
+    let mut bends = memory::collect(batches.into_iter().flatten())?;
+    magnets.spare_still_edges(graph, hot.coords().len(), &mut bends, host)?;
     graph.project(hot.map(|cells| grid.point(cells)), &targets, &bends, host)
 }
 
-/// An edge within one pixel, or two that share a side, passes no other. This indexes the rest.
-fn long_edges(graph: &Graph, host: &dyn Host) -> Result<EdgeIndex> {
-    let is_long = |edge| {
+/// An edge within one pixel, or two that share a side, passes no other. If neither end is on the
+/// grid, whatever crosses it does so in a magnet too. This indexes the rest.
+fn telling_edges(graph: &Graph, host: &dyn Host) -> Result<EdgeIndex> {
+    let is_telling = |edge| {
         let [a, b] = graph.segment(edge).map(centre);
         (a.x - b.x).abs() + (a.y - b.y).abs() > 1.0
+            || graph.ends(edge).iter().any(|&end| is_centred(graph, end))
     };
-    EdgeIndex::new(graph, is_long, host)
+    EdgeIndex::new(graph, is_telling, host)
 }
 
 /// Measuring in cells takes a vertex off an edge that it was on, by a rounding error. At the rim of
@@ -235,5 +236,24 @@ fn passes([a, b]: [Coord; 2], pixel: Coord) -> bool {
         [0, _] => centre(corners[0]) == pixel,
         [_, 0] => centre(corners[1]) == pixel,
         [first, second] => first != second,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_corner_belongs_to_the_one_pixel_that_it_rounds_to() {
+        let diagonal = [(0.0, 3.0), (3.0, 0.0)].map(Coord::from);
+        let passed = [(1.0, 2.0), (2.0, 2.0), (1.0, 1.0), (0.0, 0.0)]
+            .map(|pixel| passes(diagonal, pixel.into()));
+        assert_eq!(passed, [true, true, false, false]);
+    }
+
+    #[test]
+    fn a_point_is_idle_only_with_both_neighbours_in_its_pixel() {
+        assert!(is_idle([(0.1, 0.0), (0.4, 0.4), (-0.3, 0.2)].map(Coord::from)));
+        assert!(!is_idle([(0.1, 0.0), (0.4, 0.4), (0.6, 0.2)].map(Coord::from)));
     }
 }

@@ -16,6 +16,7 @@ mod proposal;
 mod prune;
 mod rank;
 mod refine;
+mod restore;
 mod settings;
 mod side;
 mod subdivision;

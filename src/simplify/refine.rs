@@ -64,8 +64,18 @@ fn propose(
 /// The outcome is therefore the same in whatever order they are split.
 pub(super) fn refine(
     guard: &mut Guard,
-    mut refused: Vec<Shortcut>,
+    refused: Vec<Shortcut>,
     cap: f64,
+    host: &dyn Host,
+) -> Result<()> {
+    refine_each(guard, refused, |_| cap, host)
+}
+
+/// [`refine`], with a cap on the tolerance for the halves of each shortcut.
+pub(super) fn refine_each(
+    guard: &mut Guard,
+    mut refused: Vec<Shortcut>,
+    cap: impl Fn(&Shortcut) -> f64 + Sync,
     host: &dyn Host,
 ) -> Result<()> {
     let map = guard.map();
@@ -74,7 +84,7 @@ pub(super) fn refine(
             let mut proposal = Proposal::on(map, host);
             for shortcut in &refused[batch] {
                 let tolerance = map.topology.chain_at(shortcut.stretch.first).tolerance;
-                proposal.split(shortcut, tolerance.min(cap))?;
+                proposal.split(shortcut, tolerance.min(cap(shortcut)))?;
             }
             Ok((proposal.vertices, proposal.shortcuts))
         })?;

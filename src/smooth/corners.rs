@@ -12,7 +12,7 @@ use crate::layer::Context;
 use crate::options::Options;
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
-use crate::topology::{PathClass, Topology};
+use crate::topology::{PathClass, SegmentSet, Topology};
 
 /// A thread takes this many corners at once.
 const BATCH: usize = 1 << 10;
@@ -45,13 +45,14 @@ impl Curves {
 /// The curves of all corners that can have one.
 pub(super) fn round(
     links: &Links,
+    sharp: &SegmentSet,
     contexts: &[&Context],
     options: &Options,
     host: &dyn Host,
 ) -> Result<Curves> {
     let joints = joints(links, host)?;
     let batches = in_batches(host, joints.len(), BATCH, |batch, host| {
-        free_corners(links, &joints[batch], options, host)
+        free_corners(links, &joints[batch], sharp, options, host)
     })?;
     let corners = memory::collect(batches.into_iter().flatten())?;
 
@@ -108,10 +109,11 @@ fn chains_of_lines(topology: &Topology, host: &dyn Host) -> Result<Bits> {
     Ok(chains)
 }
 
-/// The joints that are sharp, and whose links have room to move.
+/// The joints that are not round yet and need not stay, and whose links have room to move.
 fn free_corners(
     links: &Links,
     joints: &[[usize; 2]],
+    sharp: &SegmentSet,
     options: &Options,
     host: &dyn Host,
 ) -> Result<Vec<([usize; 2], Corner)>> {
@@ -123,6 +125,8 @@ fn free_corners(
         let ([before, at], [_, after]) = (links.ends(incoming), links.ends(outgoing));
         if let Some(corner) = Corner::new([before, at, after], options.units())
             && !is_on_rim(at)
+            && options.keep_corners.is_none_or(|length| corner.shorter_edge() < length)
+            && !(sharp.has([before, at]) || sharp.has([at, after]))
             && (last_free == Some(incoming) || !links.is_crowded(incoming, host)?)
             && !links.is_crowded(outgoing, host)?
         {

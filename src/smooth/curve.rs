@@ -69,6 +69,12 @@ impl Corner {
         (steps(angle) > 1 && turn(before, at, after) != 0).then_some(Self { points, scale, angle })
     }
 
+    /// The length of the shorter of its edges.
+    pub fn shorter_edge(&self) -> f64 {
+        let [back, ahead] = self.edges().map(|edge| scaled(edge, self.scale));
+        dot(back, back).min(dot(ahead, ahead)).sqrt()
+    }
+
     /// The steps from the corner to its neighbours.
     fn edges(&self) -> [Coord; 2] {
         [self.points[0] - self.points[1], self.points[2] - self.points[1]]
@@ -169,5 +175,38 @@ impl Curve {
             (self.corner.edges(), Bounds::of(&self.corner.points));
         let Coord { x, y } = self.corner.points[1] + (back * s + ahead * t);
         Coord { x: x.clamp(min.x, max.x), y: y.clamp(min.y, max.y) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn corner(after: (f64, f64)) -> Option<Corner> {
+        Corner::new([(0.0, 100.0), (0.0, 0.0), after].map(Coord::from), Units::Planar)
+    }
+
+    #[test]
+    fn a_gentle_bend_and_a_reversal_are_no_corners() {
+        assert!(corner((10.0, -100.0)).is_none());
+        assert!(corner((0.0, 50.0)).is_none());
+        assert_eq!(corner((30.0, -40.0)).unwrap().shorter_edge(), 50.0);
+    }
+
+    #[test]
+    fn a_curve_passes_its_corner_at_the_distance() {
+        let vertices = Curve::new(corner((100.0, 0.0)).unwrap(), [1.0; 2], 2.0).vertices().unwrap();
+        let gaps = vertices.array_windows().map(|[a, b]| Chord::new(a.point, b.point));
+        let gap = gaps.map(|link| link.distance(Coord::zero())).fold(f64::INFINITY, f64::min);
+        assert!((1.999..=2.0).contains(&gap), "{gap}");
+        assert_eq!((vertices.len(), vertices[0].point.x, vertices[4].point.y), (5, 0.0, 0.0));
+    }
+
+    #[test]
+    fn only_a_point_that_would_be_cut_off_shrinks_a_curve() {
+        let curve = Curve::new(corner((100.0, 0.0)).unwrap(), [1.0; 2], 10.0);
+        let [cut_off, outside, far] =
+            [(1.0, 1.0), (-1.0, 1.0), (40.0, 40.0)].map(|point| curve.factor_for(point.into()));
+        assert!(cut_off < 0.2 && outside == 1.0 && far > 1.0, "{cut_off} {outside} {far}");
     }
 }

@@ -10,7 +10,8 @@
 //!       u     w               u       w
 //! ```
 //!
-//! 1. Nodes stay, and so do the edges that cross or touch something.
+//! 1. Nodes stay, and so do the edges that cross or touch something. With `keep_corners`, so
+//!    does a corner between two links of at least that length.
 //! 2. No point of the old outline or the new one is farther than `smooth` from the other.
 //! 3. Nothing changes sides: a curve shrinks until what it cuts off holds no vertex.
 //!
@@ -29,19 +30,21 @@ use crate::layer::{Context, Layer};
 use crate::measure::PointSet;
 use crate::options::Options;
 use crate::runtime::host::Host;
-use crate::topology::Topology;
+use crate::topology::{SegmentSet, Topology};
 use links::Links;
 
 /// Rounds the corners of a layer whose paths are the `kept` points of a topology.
+/// Those at the ends of the `sharp` links stay.
 pub fn smooth(
     layer: &Layer,
     (topology, kept): (&Topology, &PointSet),
+    sharp: &SegmentSet,
     contexts: &[&Context],
     options: &Options,
     host: &dyn Host,
 ) -> Result<Layer> {
     let links = Links::new(topology, kept, options.local, host)?;
-    let curves = corners::round(&links, contexts, options, host)?;
+    let curves = corners::round(&links, sharp, contexts, options, host)?;
     drop(links);
     splice::into_paths(layer, &curves, host)
 }

@@ -8,6 +8,7 @@ mod input;
 mod meetings;
 mod nodes;
 mod routes;
+mod segment_set;
 mod sweep;
 
 pub use borders::turning;
@@ -16,6 +17,7 @@ pub use graph::{Chain, ChainId, PathClass, Span, Topology, Traversal};
 pub use input::Input;
 use meetings::Meetings;
 pub use routes::Visit;
+pub use segment_set::SegmentSet;
 
 use crate::Result;
 use crate::geometry::Coord;

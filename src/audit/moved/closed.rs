@@ -11,13 +11,13 @@
 //!               : transect
 //! ```
 
-use super::Terms;
 use super::meetings::were_apart;
 use crate::Result;
 use crate::audit::edge::{Edge, dot, length};
 use crate::audit::feature::Change;
 use crate::audit::report::{Kind, Report};
 use crate::audit::slivers::{Sliver, is_lone, is_on, origins};
+use crate::audit::terms::Terms;
 use crate::geometry::{Bounds, Coord, MAX_COORDINATE, scaled};
 use crate::runtime::host::Host;
 use crate::runtime::memory;

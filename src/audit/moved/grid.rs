@@ -1,9 +1,9 @@
 //! `grid`: every X and Y is the double nearest to a multiple of the cell.
 
-use super::Terms;
 use crate::Result;
 use crate::audit::feature::Change;
 use crate::audit::report::{Kind, Report};
+use crate::audit::terms::Terms;
 use crate::runtime::host::Host;
 
 pub fn check(terms: &Terms, ours: &Change, report: &mut Report, host: &dyn Host) -> Result<()> {

@@ -6,12 +6,12 @@
 
 use std::f64::consts::PI;
 
-use super::Terms;
 use crate::Result;
 use crate::audit::edge::{Edge, length};
 use crate::audit::feature::Change;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Kind, Report};
+use crate::audit::terms::Terms;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::PathKind;
 use crate::runtime::host::Host;
@@ -83,24 +83,36 @@ fn check_vertices(
 }
 
 /// Probes lie to both sides of an edge's middle, each twice as far out as the one before.
+///
+/// One that is farther from the old outline than the stages may move that cannot change hands. With
+/// a grid, neither can one that has room for a cell around it, if all of that is beyond the bound.
 fn find_taken_probe(terms: &Terms, ours: &Change, host: &dyn Host) -> Result<Option<Coord>> {
     let (atlas, old, new) = (terms.atlas, &ours.before.outline, &ours.after.outline);
     let (margin, size) = (terms.margin(ours), length(old.bounds.max - old.bounds.min));
     for edge in old.edges().filter(|edge| edge.from != edge.to) {
         host.poll()?;
         let (middle, along) = (edge.bounds().center(), edge.to - edge.from);
-        if edge.index != old.part(&edge).first && atlas.is_within(new, middle, terms.bound(ours)) {
+        let is_followed = atlas.is_within(new, middle, terms.bound(ours));
+        if is_followed && edge.index != old.part(&edge).first {
             continue;
         }
         let normal = Coord { x: -along.y, y: along.x } / length(along);
-        let first = (1.125 * margin / atlas.metric.longest(1.0)).max(length(along) / 64.0);
+        let past = |distance: f64| 1.125 * distance / atlas.metric.longest(1.0);
+        let first = match is_followed || terms.cell() == 0.0 {
+            true => past(margin).max(length(along) / 64.0),
+            false => past(terms.depth()),
+        };
         let offsets = std::iter::successors(Some(first), |offset| Some(2.0 * offset));
         for offset in offsets.take_while(|&offset| offset < size) {
             for probe in [middle + normal * offset, middle - normal * offset] {
                 host.poll()?;
+                let is_beyond = |depth, bound| {
+                    !atlas.is_within(old, probe, depth) && !atlas.is_within(new, probe, bound)
+                };
                 if old.bounds.holds(probe)
-                    && !atlas.is_within(old, probe, margin)
-                    && !atlas.is_within(new, probe, terms.later(ours))
+                    && (is_beyond(margin, terms.later(ours))
+                        || terms.cell() > 0.0
+                            && is_beyond(terms.depth(), terms.later(ours) + terms.depth()))
                     && is_taken(terms, ours, probe)?
                 {
                     return Ok(Some(probe));

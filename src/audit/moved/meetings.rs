@@ -1,12 +1,12 @@
 //! How the results of two features may meet.
 
-use super::Terms;
 use crate::Result;
 use crate::audit::edge::Edge;
 use crate::audit::feature::Change;
 use crate::audit::outline::Outline;
 use crate::audit::relate::Matrix;
 use crate::audit::report::{Kind, Report};
+use crate::audit::terms::Terms;
 use crate::geometry::Coord;
 use crate::runtime::host::Host;
 

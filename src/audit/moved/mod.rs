@@ -19,86 +19,27 @@ mod meetings;
 mod near;
 mod specks;
 
-use super::atlas::Atlas;
+use super::batches::BATCH;
+use super::claim::Claim;
 use super::feature::Change;
 use super::report::{Kind, Report};
 use super::row::Row;
 use super::sides::Surroundings;
-use super::{BATCH, Claim, slivers};
+use super::terms::Terms;
+use super::{plain, slivers};
 use crate::Result;
 use crate::layer::{Layer, Member, RowId};
-use crate::options::Options;
 use crate::runtime::host::{Host, in_batches};
-
-/// Do these options move vertices?
-pub fn applies(options: &Options) -> bool {
-    options.cleans() || options.grid.is_some()
-}
-
-/// What the result was allowed to do. Lengths are in the units of the tolerance.
-struct Terms<'a> {
-    atlas: &'a Atlas<'a>,
-    options: &'a Options,
-    tolerances: &'a [f64],
-    /// The distance of cleaning.
-    distance: f64,
-    /// How far an outline may move after it was simplified.
-    finish: f64,
-}
-
-impl Terms<'_> {
-    /// The cell of the grid, in coordinate units, or 0.
-    fn cell(&self) -> f64 {
-        self.options.grid.unwrap_or(0.0)
-    }
-
-    /// How far cleaning may move an outline.
-    fn drift(&self) -> f64 {
-        self.atlas.generous(2.0 * self.distance)
-    }
-
-    /// How far the later stages may move that of a feature.
-    fn later(&self, feature: &Change) -> f64 {
-        self.atlas
-            .generous(feature.row.map_or(0.0, |row| self.tolerances[row.index()] + self.finish))
-    }
-
-    /// How far all stages together may move it.
-    fn bound(&self, feature: &Change) -> f64 {
-        self.drift() + self.later(feature)
-    }
-
-    /// How far from the old outline a vertex is sure to stay on its side. Simplifying minds
-    /// vertices and so does smoothing, but they may leave one so near that rounding passes over it.
-    fn margin(&self, feature: &Change) -> f64 {
-        if self.cell() > 0.0 { self.bound(feature) } else { self.drift() }
-    }
-
-    /// May ground go from one polygon to another, and their outlines with it?
-    fn moves_ground(&self) -> bool {
-        self.options.coverage || self.options.merge_area > 0.0
-    }
-
-    /// The area below which a ring may go.
-    fn small_area(&self) -> f64 {
-        self.options.merge_area.max(self.options.min_area) * (1.0 + self.atlas.metric.leeway())
-    }
-}
 
 /// Checks the result of a call whose options move vertices.
 pub fn check(
     claim: &Claim,
+    terms: &Terms,
     rows: &[&Row],
-    atlas: &Atlas,
     context: &Surroundings,
     host: &dyn Host,
 ) -> Result<Report> {
-    let Claim { options, tolerances, .. } = *claim;
-    let distance = options.cleaning_distance(rows.iter().map(|row| tolerances[row.id.index()]))?;
-    let (distance, cell) = (distance.unwrap_or(0.0), options.grid.unwrap_or(0.0));
-    let finish = options.smooth + atlas.metric.longest(cell);
-    let terms = &Terms { atlas, options, tolerances, distance, finish };
-
+    let Terms { atlas, options, tolerances, distance, .. } = *terms;
     let mut report = Report::default();
     let promises = [
         (Kind::NotNoded, true),
@@ -113,7 +54,7 @@ pub fn check(
         let mut report = Report::default();
         for row in &rows[batch] {
             report.merge(match needs_no_mending(terms, row, host)? {
-                true => claim.check_row(row, atlas, context, host)?,
+                true => plain::check(terms, row, context, host)?,
                 false => check_row(claim, terms, row, host)?,
             });
         }
@@ -133,7 +74,7 @@ pub fn check(
         checks.iter().try_for_each(|check| check(terms, feature, report, host))
     })?);
     if distance == 0.0 {
-        report.merge(slivers::find_grown(atlas, tolerances, cell, host)?);
+        report.merge(slivers::find_grown(atlas, tolerances, terms.cell(), host)?);
     }
     Ok(report)
 }

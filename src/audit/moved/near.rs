@@ -1,10 +1,10 @@
 //! A new outline stays near the old one, and no feature vanishes without cause.
 
-use super::Terms;
 use crate::Result;
 use crate::audit::feature::Change;
 use crate::audit::outline::Part;
 use crate::audit::report::{Kind, Report};
+use crate::audit::terms::Terms;
 use crate::geometry::{Bounds, Coord};
 use crate::layer::PathKind;
 use crate::runtime::host::Host;
@@ -74,14 +74,16 @@ fn find_stray_point(terms: &Terms, ours: &Change, host: &dyn Host) -> Result<Opt
     Ok(None)
 }
 
-/// A vertex of a line or a point that is too far from the result. A short line may have collapsed.
+/// A vertex of a line or a point that is too far from the result. A line may have collapsed
+/// if it is so short that cleaning or rounding alone could do that.
 /// A polygon may lose whatever is thin, so it is judged by its ground.
 fn find_lost_vertex(terms: &Terms, ours: &Change, host: &dyn Host) -> Result<Option<Coord>> {
     let (atlas, old, limit) = (terms.atlas, &ours.before.outline, terms.bound(ours));
     for part in old.parts.iter().filter(|_| old.dimension() < 2) {
         let points = old.points_of(part);
-        let is_near_start =
-            |&point: &Coord| atlas.metric.plan_distance(point, [points[0]; 2]) <= 2.0 * limit;
+        let is_near_start = |&point: &Coord| {
+            atlas.metric.plan_distance(point, [points[0]; 2]) <= 2.0 * terms.snapping()
+        };
         if part.kind == PathKind::Line && points.iter().all(is_near_start) {
             continue;
         }

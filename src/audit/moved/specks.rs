@@ -2,12 +2,12 @@
 //!
 //! Where polygons overlap it depends on all of them what a part or a gap is, so those are left out.
 
-use super::Terms;
 use super::meetings::find_overlap;
 use crate::Result;
 use crate::audit::edge::{Edge, cross, length, next_ray};
 use crate::audit::feature::Change;
 use crate::audit::report::{Kind, Report};
+use crate::audit::terms::Terms;
 use crate::geometry::predicates::{compare, turn};
 use crate::geometry::{Bounds, Coord, scaled};
 use crate::layer::PathKind;

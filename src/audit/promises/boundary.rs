@@ -2,17 +2,22 @@
 
 use foldhash::HashMap;
 
-use super::{Evidence, Promise};
+use super::promise::{Evidence, Promise};
 use crate::Result;
 use crate::audit::edge::Edge;
+use crate::audit::feature::Feature;
 use crate::audit::outline::Outline;
 use crate::audit::report::{Kind, Report};
 use crate::geometry::predicates::{compare, key};
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 
-pub(super) const PROMISE: Promise =
-    Promise { kind: Kind::BoundaryChanged, is_made: |options| !options.simplify_boundary, check };
+pub(super) const PROMISE: Promise = Promise {
+    kind: Kind::BoundaryChanged,
+    is_made: |options| !options.simplify_boundary,
+    check,
+    check_snapped: Some(check_snapped),
+};
 
 /// The polygons along an edge.
 #[derive(Default)]
@@ -28,9 +33,12 @@ impl Sides {
     }
 }
 
-fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
+/// Tells the edges that have one of these features on each side.
+fn borders<'a>(
+    features: impl Iterator<Item = &'a Feature>,
+    host: &dyn Host,
+) -> Result<impl Fn(&Edge) -> bool + Sync> {
     let mut edges = HashMap::<_, Sides>::default();
-    let features = evidence.rows.iter().flat_map(|row| &row.before);
     for polygon in features.filter(|feature| feature.outline.dimension() == 2) {
         for edge in polygon.outline.edges() {
             host.poll()?;
@@ -43,8 +51,11 @@ fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()
             }
         }
     }
-    let is_border =
-        |edge: &Edge| edges.get(&undirected(edge).0).is_some_and(Sides::are_both_covered);
+    Ok(move |edge: &Edge| edges.get(&undirected(edge).0).is_some_and(Sides::are_both_covered))
+}
+
+fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
+    let is_border = borders(evidence.rows.iter().flat_map(|row| &row.before), host)?;
     'rows: for row in evidence.rows {
         for change in row.changes().filter(|change| !change.is_unchanged) {
             for edge in change.before.outline.edges() {
@@ -57,6 +68,24 @@ fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()
             }
         }
     }
+    Ok(())
+}
+
+/// Cleaning makes borders that the original lacks, so here the result says which edges are none.
+/// Those have to follow the original of some row as closely as cleaning and rounding do.
+fn check_snapped(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
+    let (atlas, limit) = (evidence.terms.atlas, evidence.terms.snapping());
+    let is_border = borders(evidence.rows.iter().flat_map(|row| &row.after), host)?;
+    report.merge(atlas.survey(host, |ours, report, host| {
+        for edge in ours.after.outline.edges().filter(|edge| !is_border(edge)) {
+            if let Some(at) = atlas.find_new_point(ours, edge, limit, host)? {
+                let detail = "an edge that lacks a polygon on one side has left the original";
+                report.add(ours.fault(PROMISE.kind, None, at, detail));
+                break;
+            }
+        }
+        Ok(())
+    })?);
     Ok(())
 }
 

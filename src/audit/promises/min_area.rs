@@ -1,9 +1,12 @@
 //! `min_area`: each ring that went was small, and no rule of the option kept it.
 
-use super::{Evidence, Promise};
+use super::promise::{Evidence, Promise};
 use crate::Result;
-use crate::audit::outline::Outline;
+use crate::audit::edge::Edge;
+use crate::audit::feature::Change;
+use crate::audit::outline::{Outline, Part};
 use crate::audit::report::{Fault, Kind, Report};
+use crate::audit::terms::Terms;
 use crate::audit::validity;
 use crate::geometry::{Bounds, Coord};
 use crate::index::BoxTree;
@@ -11,8 +14,12 @@ use crate::layer::{PathKind, RowId};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
-pub(super) const PROMISE: Promise =
-    Promise { kind: Kind::RingDropped, is_made: |options| options.min_area > 0.0, check };
+pub(super) const PROMISE: Promise = Promise {
+    kind: Kind::RingDropped,
+    is_made: |options| options.min_area > 0.0,
+    check,
+    check_snapped: Some(check_snapped),
+};
 
 /// A point, line or ring of the original or of the context.
 struct Piece {
@@ -67,6 +74,74 @@ fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()
         }
     }
     Ok(())
+}
+
+/// After cleaning or rounding, rings cannot be matched. One has gone if the result has no edge near
+/// it, and it counts only if neither of those stages could have taken it or cut it up.
+fn check_snapped(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
+    let terms = evidence.terms;
+    report.merge(terms.atlas.survey(host, |ours, report, host| {
+        let (old, new) = (&ours.before.outline, &ours.after.outline);
+        let is_judged =
+            old.dimension() == 2 && ours.before.flaw.is_none() && !terms.options.despike;
+        for part in old.parts.iter().filter(|_| is_judged) {
+            let (points, reach) = (old.points_of(part), terms.snapping() + terms.finish);
+            let ring = &Outline::new([(part.kind, points)], host)?;
+            if (new.points.is_empty() || !terms.atlas.are_within([ring, new], reach, host)?)
+                && let Some(reason) = plain_reason_to_stay(terms, ours, (part, ring), host)?
+            {
+                let detail = format!("a ring went that {reason}");
+                report.add(ours.fault(PROMISE.kind, None, points[0], detail));
+            }
+        }
+        Ok(())
+    })?);
+    Ok(())
+}
+
+/// Why a ring may not go, whatever cleaning and rounding do.
+fn plain_reason_to_stay(
+    terms: &Terms,
+    ours: &Change,
+    (part, ring): (&Part, &Outline),
+    host: &dyn Host,
+) -> Result<Option<&'static str>> {
+    let (atlas, old) = (terms.atlas, &ours.before.outline);
+    let (points, gap) = (old.points_of(part), 2.0 * terms.depth());
+    for edge in ring.edges() {
+        host.poll()?;
+        let is_close = |it: &Edge| old.part(it) != part && atlas.metric.gap(&edge, it) <= gap;
+        if old.find_edge(atlas.metric.around(edge.bounds(), gap), is_close).is_some() {
+            return Ok(None);
+        }
+    }
+    let near = memory::collect(atlas.others(ours, ring.bounds, terms.drift())?)?;
+    for other in &near {
+        let theirs = &other.before.outline;
+        if terms.moves_ground() && other.row.is_some() && theirs.dimension() == 2
+            || terms.distance > 0.0 && atlas.are_within([ring, theirs], terms.drift(), host)?
+        {
+            return Ok(None);
+        }
+    }
+
+    // What is left of its area if it shrinks. Unless that is nothing, it has room for a cell.
+    let core = |depth: f64| atlas.metric.area(points) - depth * atlas.metric.perimeter(points);
+    let merged = terms.options.merge_area * (1.0 + atlas.metric.leeway());
+    if core(terms.depth()) <= 0.0 || core(terms.drift()) < merged {
+        return Ok(None);
+    }
+    if core(terms.drift()) >= terms.small_area() {
+        return Ok(Some("was not smaller than min_area"));
+    }
+    for context in near.iter().filter(|other| other.row.is_none()) {
+        host.poll()?;
+        let vertex = context.before.outline.points[0];
+        if ring.winding(vertex)?.is_some_and(|winding| winding != 0) {
+            return Ok(Some("held context"));
+        }
+    }
+    Ok(None)
 }
 
 impl<'a> Map<'a> {

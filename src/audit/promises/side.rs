@@ -1,6 +1,6 @@
 //! `side`: each valid polygon covers its original, or is covered by it.
 
-use super::{Evidence, Promise};
+use super::promise::{Evidence, Promise};
 use crate::Result;
 use crate::audit::relate::Matrix;
 use crate::audit::report::{Kind, Report};
@@ -8,8 +8,12 @@ use crate::layer::PathKind;
 use crate::options::Side;
 use crate::runtime::host::Host;
 
-pub(super) const PROMISE: Promise =
-    Promise { kind: Kind::WrongSide, is_made: |options| options.side.is_some(), check };
+pub(super) const PROMISE: Promise = Promise {
+    kind: Kind::WrongSide,
+    is_made: |options| options.side.is_some(),
+    check,
+    check_snapped: None,
+};
 
 fn check(evidence: &Evidence, report: &mut Report, host: &dyn Host) -> Result<()> {
     let Evidence { original, dropped, options, .. } = *evidence;

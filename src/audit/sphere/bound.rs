@@ -1,8 +1,8 @@
 //! Guarantee 1 on the sphere.
 
-use super::Globe;
-use super::arcs::{Vector, degrees, distance, under_bow};
+use super::shapes::Globe;
 use crate::Result;
+use crate::audit::arcs::{Vector, degrees, distance, under_bow};
 use crate::audit::matching::Deviation;
 use crate::layer::RowId;
 use crate::runtime::host::Host;

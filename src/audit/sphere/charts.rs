@@ -1,8 +1,8 @@
 //! The planar checks, run in gnomonic projections, where arcs are straight.
 
-use super::arcs::{Vector, cross, degrees, unit};
-use super::{Globe, Shape};
+use super::shapes::{Globe, Shape};
 use crate::Result;
+use crate::audit::arcs::{Vector, cross, degrees, unit};
 use crate::audit::contacts;
 use crate::audit::outline::Outline;
 use crate::audit::report::Report;

@@ -1,8 +1,8 @@
 //! What a row's shortcuts do to the vertices and the context around them.
 
-use super::arcs::{self, NOISE, Vector, around, degrees, distance, gap};
-use super::{Finding, Shape};
+use super::shapes::{Finding, Shape};
 use crate::Result;
+use crate::audit::arcs::{self, NOISE, Vector, around, degrees, distance, gap};
 use crate::audit::report::Kind;
 use crate::geometry::Bounds;
 use crate::index::BoxTree;

@@ -4,64 +4,26 @@
 //! gnomonic `charts`, by the planar checks. No chart holds all of a large polygon, so there are no
 //! matrices: with its contacts unchanged, a relation can change only if a vertex changes sides.
 
-mod arcs;
 mod bound;
 mod charts;
 mod landmarks;
+mod shapes;
 
-pub use arcs::{distance, vector};
-
+use super::arcs::NOISE;
+use super::batches::BATCH;
+use super::claim::Claim;
 use super::feature::{self, Multi};
 use super::matching::{Deviation, Match};
 use super::metric::Metric;
 use super::report::{Fault, Kind, Report};
 use super::row::Row;
-use super::{BATCH, Claim};
 use crate::Result;
-use crate::geometry::Coord;
-use crate::layer::{Layer, Path, RowId};
+use crate::layer::RowId;
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
-use arcs::{NOISE, Vector};
 use charts::Chart;
 use landmarks::{Landmarks, Stretch};
-
-/// A layer with its vertices as unit vectors.
-struct Globe<'a> {
-    layer: &'a Layer,
-    vectors: Vec<Vector>,
-}
-
-impl<'a> Globe<'a> {
-    fn new(layer: &'a Layer, host: &dyn Host) -> Result<Self> {
-        let vectors = layer.coords().iter().map(|&point| vector(point));
-        Ok(Self { layer, vectors: host::collect_polled(vectors, host)? })
-    }
-
-    fn points(&self, path: &Path) -> &[Vector] {
-        &self.vectors[path.vertices()]
-    }
-
-    /// A lone point is an edge of no length.
-    fn edges(&self, path: &Path) -> impl Iterator<Item = [Vector; 2]> + use<'_> {
-        let points = self.points(path);
-        points.iter().zip(&points[usize::from(points.len() > 1)..]).map(|(&a, &b)| [a, b])
-    }
-}
-
-/// A feature of a row, or a member of the context.
-struct Shape<'a> {
-    row: Option<RowId>,
-    /// Its paths before and after.
-    versions: [(&'a Globe<'a>, &'a [Path]); 2],
-}
-
-/// A fault between two shapes, of which the first is a row's. It may be found several times.
-struct Finding {
-    kind: Kind,
-    shapes: [usize; 2],
-    place: Coord,
-}
+use shapes::{Finding, Globe, Shape};
 
 /// What the check of each row looks at.
 struct Scene<'a> {

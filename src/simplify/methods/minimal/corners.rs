@@ -56,7 +56,7 @@ impl<'a> Corners<'a> {
 }
 
 /// Splits shortcuts until no corner is too sharp, so that there is a map to improve on.
-pub(super) fn blunt(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
+pub fn blunt(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
     let map = guard.map();
     let Some(corners) = Corners::of(map) else { return Ok(()) };
     loop {

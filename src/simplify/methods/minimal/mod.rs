@@ -43,6 +43,7 @@ use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
 use crate::simplify::guard::Guard;
 use crate::topology::Span;
+pub use corners::blunt;
 use problem::Problem;
 use search::Outcome;
 use section::Section;
@@ -54,7 +55,7 @@ const ROUNDS: usize = 4;
 /// Shortens every span of a consistent map.
 pub fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
     let map = guard.map();
-    corners::blunt(guard, cap, host)?;
+    blunt(guard, cap, host)?;
     guard.index_pockets(host)?;
 
     let mut log = Log::default();

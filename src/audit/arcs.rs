@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::audit::space::{difference, dot, mix, norm};
+use super::space::{difference, dot, mix, norm};
 use crate::geometry::{Bounds, Coord};
 
 /// The mean radius of WGS 84, in metres.
