@@ -6,8 +6,8 @@
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
 //! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`] | the jobs |
-//! | [`sphere`] | simplifying on the faces of a cube |
-//! | [`clean`], [`simplify`], [`smooth`], [`round`] | the stages |
+//! | [`sphere`], [`smooth`] | simplifying on the faces of a cube; the stage that rounds corners |
+//! | [`clean`], [`simplify`], [`round`] | the other stages |
 //! | [`snap`], [`topology`], [`options`] | the snapping engine; chains; a call's options |
 //! | [`layer`], [`measure`] | rows of geometries; stretches and their errors |
 //! | [`index`] | bit sets and trees |

@@ -13,8 +13,8 @@ use crate::layer::PathKind;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
-/// The number of edges in a run, and of runs that are scanned without a tree.
-const RUN: usize = 8;
+/// The number of edges in a strand, and of strands that are scanned without a tree.
+const STRAND: usize = 8;
 
 /// A path of an outline, which is never empty.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Part {
 }
 
 /// Consecutive edges of one path.
-struct Run {
+struct Strand {
     bounds: Bounds,
     first: u32,
     path: u32,
@@ -40,7 +40,7 @@ pub struct Outline {
     pub points: Box<[Coord]>,
     pub parts: Few<Part>,
     pub bounds: Bounds,
-    runs: Few<Run>,
+    strands: Few<Strand>,
     tree: Option<Box<BoxTree>>,
 }
 
@@ -49,7 +49,7 @@ impl Outline {
         paths: impl IntoIterator<Item = (PathKind, &'a [Coord])>,
         host: &dyn Host,
     ) -> Result<Self> {
-        let (mut points, mut parts, mut runs) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut points, mut parts, mut strands) = (Vec::new(), Vec::new(), Vec::new());
         let mut polygon = 0;
         for (kind, path) in paths {
             host.poll()?;
@@ -70,18 +70,19 @@ impl Outline {
                 points[first..].reverse();
             }
             host.poll()?;
-            runs.try_extend((first..last.max(first + 1)).step_by(RUN).map(|at| Run {
-                bounds: Bounds::of(&points[at..=last.min(at + RUN)]),
+            strands.try_extend((first..last.max(first + 1)).step_by(STRAND).map(|at| Strand {
+                bounds: Bounds::of(&points[at..=last.min(at + STRAND)]),
                 first: at as u32,
                 path: parts.len() as u32,
             }))?;
             let (first, last) = (first as u32, last as u32);
             parts.try_push(Part { kind, first, last, polygon, is_reversed })?;
         }
-        let bounds = runs.iter().fold(Bounds::EMPTY, |all, run| all.union(run.bounds));
-        let tree = (runs.len() > RUN).then(|| BoxTree::new(runs.len(), |run| runs[run].bounds));
+        let bounds = strands.iter().fold(Bounds::EMPTY, |all, strand| all.union(strand.bounds));
+        let tree = (strands.len() > STRAND)
+            .then(|| BoxTree::new(strands.len(), |strand| strands[strand].bounds));
         let tree = tree.transpose()?.map(Box::new);
-        Ok(Self { points: points.into(), parts: few(parts), bounds, runs: few(runs), tree })
+        Ok(Self { points: points.into(), parts: few(parts), bounds, strands: few(strands), tree })
     }
 
     /// 0 for points or nothing, 1 for lines, 2 for polygons.
@@ -129,19 +130,19 @@ impl Outline {
 
     /// All edges.
     pub fn edges(&self) -> impl Iterator<Item = Edge> + use<'_> {
-        self.runs.iter().flat_map(|run| self.edges_of(run))
+        self.strands.iter().flat_map(|strand| self.edges_of(strand))
     }
 
     /// The edges whose boxes meet `area`.
     pub fn edges_in(&self, area: Bounds) -> Result<impl Iterator<Item = Edge> + use<'_>> {
-        let edges = self.runs_in(area)?.flat_map(|run| self.edges_of(run));
+        let edges = self.strands_in(area)?.flat_map(|strand| self.edges_of(strand));
         Ok(edges.filter(move |edge| edge.bounds().meets(&area)))
     }
 
     /// Any edge whose box meets `area` and that `is_wanted`.
     pub fn find_edge(&self, area: Bounds, is_wanted: impl Fn(&Edge) -> bool) -> Option<Edge> {
-        let visit = |run: usize| {
-            let mut edges = self.edges_of(&self.runs[run]);
+        let visit = |strand: usize| {
+            let mut edges = self.edges_of(&self.strands[strand]);
             let found = edges.find(|edge| edge.bounds().meets(&area) && is_wanted(edge));
             found.map_or(ControlFlow::Continue(()), ControlFlow::Break)
         };
@@ -149,9 +150,9 @@ impl Outline {
             _ if !self.bounds.meets(&area) => None,
             Some(tree) => tree.search(&area, visit).break_value(),
             None => {
-                let mut runs =
-                    (0..self.runs.len()).filter(|&run| self.runs[run].bounds.meets(&area));
-                runs.try_for_each(visit).break_value()
+                let mut strands = (0..self.strands.len())
+                    .filter(|&strand| self.strands[strand].bounds.meets(&area));
+                strands.try_for_each(visit).break_value()
             }
         }
     }
@@ -181,14 +182,14 @@ impl Outline {
         mut visit: impl FnMut(Edge, &[Edge]) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let (mut near, mut met) = (Vec::new(), Vec::new());
-        for run in self.runs_in(other.bounds)? {
+        for strand in self.strands_in(other.bounds)? {
             host.poll()?;
             near.clear();
-            near.try_extend(other.edges_in(run.bounds)?)?;
+            near.try_extend(other.edges_in(strand.bounds)?)?;
             if near.is_empty() {
                 continue;
             }
-            for edge in self.edges_of(run) {
+            for edge in self.edges_of(strand) {
                 host.poll()?;
                 met.clear();
                 met.try_extend(near.iter().filter(|near| edge.meets(near)).copied())?;
@@ -210,8 +211,8 @@ impl Outline {
             let nearest = Coord { x: point.x.clamp(min.x, max.x), y: point.y.clamp(min.y, max.y) };
             least.get() > enough && length(nearest - point) < least.get()
         };
-        let visit = |run: usize| {
-            for edge in self.edges_of(&self.runs[run]) {
+        let visit = |strand: usize| {
+            for edge in self.edges_of(&self.strands[strand]) {
                 let distance = distance(point, edge.from, edge.to);
                 if distance < least.get() {
                     least.set(distance);
@@ -222,24 +223,27 @@ impl Outline {
         };
         _ = match &self.tree {
             Some(tree) => tree.search_near(&self.bounds, Some(&is_near), visit),
-            None => (0..self.runs.len()).try_for_each(visit),
+            None => (0..self.strands.len()).try_for_each(visit),
         };
         least.get()
     }
 
-    fn runs_in(&self, area: Bounds) -> Result<impl Iterator<Item = &Run>> {
+    fn strands_in(&self, area: Bounds) -> Result<impl Iterator<Item = &Strand>> {
         let (found, scanned) = match &self.tree {
             _ if !self.bounds.meets(&area) => (Vec::new(), &[][..]),
             Some(tree) => (tree.find(&area)?, &[][..]),
-            None => (Vec::new(), &self.runs[..]),
+            None => (Vec::new(), &self.strands[..]),
         };
-        let scanned = scanned.iter().filter(move |run| run.bounds.meets(&area));
-        Ok(found.into_iter().map(|run| &self.runs[run as usize]).chain(scanned))
+        let scanned = scanned.iter().filter(move |strand| strand.bounds.meets(&area));
+        Ok(found.into_iter().map(|strand| &self.strands[strand as usize]).chain(scanned))
     }
 
-    fn edges_of(&self, &Run { first, path, .. }: &Run) -> impl Iterator<Item = Edge> + use<'_> {
+    fn edges_of(
+        &self,
+        &Strand { first, path, .. }: &Strand,
+    ) -> impl Iterator<Item = Edge> + use<'_> {
         let last = self.parts[path as usize].last;
-        (first..last.clamp(first + 1, first + RUN as u32)).map(move |index| Edge {
+        (first..last.clamp(first + 1, first + STRAND as u32)).map(move |index| Edge {
             from: self.points[index as usize],
             to: self.points[last.min(index + 1) as usize],
             index,

@@ -48,6 +48,26 @@ impl Units {
         ours_to_theirs.min(to(ours, theirs[0])).min(to(ours, theirs[1])).sqrt()
     }
 
+    /// A distance between coordinates that `length` does not exceed anywhere near `bounds`.
+    #[inline]
+    pub fn in_coordinates(self, length: f64, bounds: &Bounds) -> f64 {
+        match self {
+            Self::Planar => length,
+            Self::Gnomonic => gnomonic::margin(length),
+            Self::Metres => {
+                let margins = self.margins(length, bounds);
+                margins.x + margins.y
+            }
+        }
+    }
+
+    /// How near a line a point may be and yet lie on its other side, as a projection has rounded
+    /// both. It is 0 where the coordinates are the user's own.
+    #[inline]
+    pub fn blur(self) -> f64 {
+        if self == Self::Gnomonic { gnomonic::TOUCH } else { 0.0 }
+    }
+
     /// Margins in X and Y that take in everything within `length` of `bounds`.
     pub fn margins(self, length: f64, bounds: &Bounds) -> Coord {
         if self == Self::Gnomonic {

@@ -2,7 +2,7 @@
 //!
 //! Hershberger and Snoeyink keep the hull of a path, which needs the path to be
 //! simple and finds the vertex farthest from a line. Here the hulls of aligned
-//! runs only bound the distance to the segment, and the runs that could hold
+//! slices only bound the distance to the segment, and the slices that could hold
 //! the farthest vertex are scanned. So the answer is always that of a full scan.
 
 use std::ops::Range;
@@ -28,7 +28,7 @@ const SHORT: usize = 512;
 pub enum UseHulls {
     /// Never, as in the textbook.
     Never,
-    /// For runs that are scanned more often than a balanced recursion would.
+    /// For slices that are scanned more often than a balanced recursion would.
     WhenSlow,
     /// From the start.
     Always,
@@ -39,11 +39,11 @@ pub(super) trait Gauge {
     /// Offers some vertices with their keys.
     fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>);
 
-    /// A key that no vertex of a run exceeds, rounding included.
-    fn bound(&self, run: &Enclosure) -> Result<f64>;
+    /// A key that no vertex of a slice exceeds, rounding included.
+    fn bound(&self, slice: &Enclosure) -> Result<f64>;
 
-    /// A closer look at a run whose bound is at least `key`.
-    fn may_reach(&self, _run: &Enclosure, _key: f64) -> bool {
+    /// A closer look at a slice whose bound is at least `key`.
+    fn may_reach(&self, _slice: &Enclosure, _key: f64) -> bool {
         true
     }
 }
@@ -54,12 +54,12 @@ impl Gauge for Chord {
         best.scan(points, vertices, self);
     }
 
-    fn bound(&self, run: &Enclosure) -> Result<f64> {
-        Ok(run.hull.bound(self))
+    fn bound(&self, slice: &Enclosure) -> Result<f64> {
+        Ok(slice.hull.bound(self))
     }
 }
 
-/// What holds a run of vertices.
+/// What holds a slice of vertices.
 pub(super) struct Enclosure {
     pub vertices: Range<usize>,
     pub hull: Hull,
@@ -71,7 +71,7 @@ pub(super) struct Enclosure {
 pub(super) struct Hulls<'a> {
     points: &'a [Coord],
     levels: Vec<Vec<Slot>>,
-    /// How often a run is scanned before it gets a hull.
+    /// How often a slice is scanned before it gets a hull.
     patience: u8,
 }
 
@@ -82,12 +82,12 @@ struct Slot {
 }
 
 #[derive(Clone, Copy)]
-struct Run {
+struct Slice {
     level: usize,
     index: usize,
 }
 
-impl Run {
+impl Slice {
     fn vertices(self) -> Range<usize> {
         let bits = LEAF_BITS + BRANCH_BITS * self.level;
         self.index << bits..(self.index + 1) << bits
@@ -103,10 +103,10 @@ impl<'a> Hulls<'a> {
     pub fn new(points: &'a [Coord], when: UseHulls) -> Result<Self> {
         let (mut levels, patience) = (Vec::new(), if when == UseHulls::Always { 0 } else { 24 });
         let is_used = when != UseHulls::Never && points.len() > SHORT;
-        let mut runs = if is_used { points.len() >> LEAF_BITS } else { 0 };
-        while runs > 0 && levels.len() < LEVELS {
-            levels.push(memory::collect((0..runs).map(|_| Slot::default()))?);
-            runs >>= BRANCH_BITS;
+        let mut slices = if is_used { points.len() >> LEAF_BITS } else { 0 };
+        while slices > 0 && levels.len() < LEVELS {
+            levels.push(memory::collect((0..slices).map(|_| Slot::default()))?);
+            slices >>= BRANCH_BITS;
         }
         Ok(Self { points, levels, patience })
     }
@@ -115,13 +115,13 @@ impl<'a> Hulls<'a> {
     #[inline]
     pub fn scan(&self, best: &mut Farthest, range: Range<usize>, gauge: &impl Gauge) -> Result<()> {
         if range.len() > SHORT && !self.levels.is_empty() {
-            return self.scan_runs(best, range, gauge);
+            return self.scan_slices(best, range, gauge);
         }
         gauge.scan(best, self.points, range);
         Ok(())
     }
 
-    fn scan_runs(
+    fn scan_slices(
         &self,
         best: &mut Farthest,
         range: Range<usize>,
@@ -134,43 +134,43 @@ impl<'a> Hulls<'a> {
         while range.end - at >= 1 << LEAF_BITS {
             let bits = at.trailing_zeros().min((range.end - at).ilog2()) as usize;
             let level = ((bits - LEAF_BITS) / BRANCH_BITS).min(LEVELS - 1);
-            let run = Run { level, index: at >> (LEAF_BITS + BRANCH_BITS * level) };
-            let slot = &self.levels[level][run.index];
+            let slice = Slice { level, index: at >> (LEAF_BITS + BRANCH_BITS * level) };
+            let slot = &self.levels[level][slice.index];
             let scans = slot.scans.load(Relaxed);
             let (is_missing, is_large) = (slot.enclosure.get().is_none(), level == LEVELS - 1);
             if is_missing && (scans < self.patience || is_large && has_built_large) {
                 slot.scans.store(scans.saturating_add(1), Relaxed);
-                gauge.scan(best, self.points, run.vertices());
+                gauge.scan(best, self.points, slice.vertices());
             } else {
                 has_built_large |= is_missing && is_large;
-                bounded.push((gauge.bound(self.enclosure(run)?)?, run));
+                bounded.push((gauge.bound(self.enclosure(slice)?)?, slice));
             }
-            at = run.vertices().end;
+            at = slice.vertices().end;
         }
         gauge.scan(best, self.points, at..range.end);
         self.descend(best, &mut bounded, gauge)
     }
 
-    /// Searches runs, the most promising first. It recurses once per level.
+    /// Searches slices, the most promising first. It recurses once per level.
     fn descend(
         &self,
         best: &mut Farthest,
-        runs: &mut [(f64, Run)],
+        slices: &mut [(f64, Slice)],
         gauge: &impl Gauge,
     ) -> Result<()> {
-        runs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        for &mut (bound, run) in runs {
+        slices.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        for &mut (bound, slice) in slices {
             if bound < best.key {
                 break;
             }
-            if !gauge.may_reach(self.enclosure(run)?, best.key) {
+            if !gauge.may_reach(self.enclosure(slice)?, best.key) {
                 continue;
             }
-            if run.level == 0 {
-                gauge.scan(best, self.points, run.vertices());
+            if slice.level == 0 {
+                gauge.scan(best, self.points, slice.vertices());
                 continue;
             }
-            let mut children = run.children().map(|child| (0.0, child));
+            let mut children = slice.children().map(|child| (0.0, child));
             for (bound, child) in &mut children {
                 *bound = gauge.bound(self.enclosure(*child)?)?;
             }
@@ -179,20 +179,20 @@ impl<'a> Hulls<'a> {
         Ok(())
     }
 
-    fn enclosure(&self, run: Run) -> Result<&Enclosure> {
-        let cell = &self.levels[run.level][run.index].enclosure;
+    fn enclosure(&self, slice: Slice) -> Result<&Enclosure> {
+        let cell = &self.levels[slice.level][slice.index].enclosure;
         if let Some(enclosure) = cell.get() {
             return Ok(enclosure);
         }
         let mut points = Vec::new();
-        if run.level == 0 {
-            points.try_extend(self.points[run.vertices()].iter().copied())?;
+        if slice.level == 0 {
+            points.try_extend(self.points[slice.vertices()].iter().copied())?;
         } else {
-            for child in run.children() {
+            for child in slice.children() {
                 points.try_extend(self.enclosure(child)?.hull.corners.iter().copied())?;
             }
         }
-        let (vertices, hull) = (run.vertices(), Hull::of(points)?);
+        let (vertices, hull) = (slice.vertices(), Hull::of(points)?);
         Ok(cell.get_or_init(|| Box::new(Enclosure { vertices, hull, slabs: OnceLock::new() })))
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn finish(job: &Job, mut result: Simplified, host: &dyn Host) -> Resu
     loop {
         let mut layer = input.rewritten(&result, host)?;
         if options.smooth > 0.0 {
-            layer = smooth(&layer, result.chains(), &sharp, contexts, options, host)?;
+            layer = smooth(&layer, result.chains(), &sharp, job, host)?;
         }
         let Some(grid) = &options.grid.map(Grid::new) else { return Ok(layer) };
         let rounded = round(&layer, contexts, grid, host)?;

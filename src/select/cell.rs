@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::facet::Facet;
 use super::figure::Figure;
-use super::proxy::{Estimate, Proxy};
+use super::probe::Estimate;
+use super::proxy::Proxy;
 use super::space::{Cuboid, Edge, Vector};
 use crate::Result;
 use crate::runtime::host::Host;

@@ -1,6 +1,7 @@
 //! Points, segments and triangles: the cells that can be cut anywhere.
 
-use super::proxy::{Estimate, Proxy};
+use super::probe::Estimate;
+use super::proxy::Proxy;
 use super::space::{Cuboid, Edge, Vector};
 use super::surface::Surface;
 use crate::Result;

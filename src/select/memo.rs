@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::proxy::Probe;
+use super::probe::Probe;
 use super::space::Vector;
 use crate::Result;
 use crate::runtime::memory;

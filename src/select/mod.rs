@@ -16,6 +16,7 @@ mod facet;
 mod figure;
 mod memo;
 mod order;
+mod probe;
 mod proxy;
 mod pyramid;
 mod ray;

@@ -10,7 +10,8 @@ use std::collections::BinaryHeap;
 
 use super::cell::Cell;
 use super::figure::Figure;
-use super::proxy::{Estimate, Proxy};
+use super::probe::Estimate;
+use super::proxy::Proxy;
 use super::space::{Cuboid, Edge, Vector};
 use super::terms::Terms;
 use crate::Result;

@@ -25,7 +25,7 @@ impl<'a> Focus<'a> {
     /// # Panics
     /// Unless the job's settings are local.
     pub fn new(job: &Job, wanted: &'a Bits, host: &dyn Host) -> Result<Self> {
-        assert!(job.settings.options.local);
+        assert!(!job.settings.scope().shares_results());
         // Twins are compared by how far they stray, so that much has to stay true to shape.
         let bounds = Input { wanted: Some(wanted), ..job.input() }.bounds();
         let tolerance = job.tolerances.iter().copied().fold(0.0, f64::max);

@@ -67,7 +67,7 @@ pub(super) fn report(job: &Job, topology: &Topology, host: &dyn Host) -> Result<
     host.notice(Notice::NearlyMatching {
         rows: rows.count(0, layer.rows().len()),
         distance: in_one_digit(distance.min(most)),
-        takes_snap: !options.local,
+        takes_snap: settings.scope().shares_results(),
     });
     Ok(())
 }

@@ -46,7 +46,7 @@ pub fn simplify(job: &Job, focus: Option<&Focus>, host: &dyn Host) -> Result<Sim
     if focus.is_none_or(Focus::has_several) {
         hairlines::report(job, &topology, host)?;
     }
-    let map = Subdivision::new(&topology, job.layer, job.contexts, options, host)?;
+    let map = Subdivision::new(&topology, job, host)?;
     let kept = match options.keep_fraction {
         Some(share) => fraction::search(&map, job, dropped.as_ref(), share, host)?,
         None => method.choose(&map, f64::INFINITY, host)?,

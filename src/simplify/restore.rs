@@ -25,8 +25,8 @@ impl Simplified {
     ) -> Result<SegmentSet> {
         let (mut wanted, mut split) = (SegmentSet::default(), SegmentSet::default());
         links.iter().try_for_each(|&link| wanted.add(link).map(drop))?;
-        let (topology, options) = (&self.topology, &job.settings.options);
-        let map = Subdivision::new(topology, job.layer, job.contexts, options, host)?;
+        let topology = &self.topology;
+        let map = Subdivision::new(topology, job, host)?;
         let mut shortcuts = Vec::new();
         for stretch in self.kept.gaps(topology.extent()) {
             host.poll()?;

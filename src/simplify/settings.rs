@@ -3,6 +3,7 @@
 use super::methods::Method;
 use crate::geometry::{Bounds, Coord};
 use crate::options::{Options, Taker};
+use crate::topology::Scope;
 use crate::{Error, Result};
 
 /// A method with options that suit it and each other.
@@ -48,6 +49,11 @@ impl Settings {
         let method = Method::parse(method)?;
         let user = format!("method {}{mode}", method.name());
         Ok(Self { method, options: Options::parse(json, taker, Some(method.name()), &user)? })
+    }
+
+    /// What the result of a chain may depend on.
+    pub fn scope(&self) -> Scope {
+        Scope::new(self.options.local, self.options.units())
     }
 
     /// How far, in X and Y, from a row's box the features lie that matter in local mode.

@@ -10,7 +10,7 @@ use crate::index::BoxTree;
 use crate::measure::{PointId, PointSet, Stretch};
 use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
-use crate::topology::Topology;
+use crate::topology::{Scope, Topology};
 
 /// The links of all chains, in order. A lone point has one of no length.
 ///
@@ -18,6 +18,7 @@ use crate::topology::Topology;
 /// edges. Those follow the links in the same list.
 pub(super) struct Links<'a> {
     pub topology: &'a Topology,
+    scope: Scope,
     list: Vec<Stretch>,
     /// The number of true links.
     count: usize,
@@ -28,7 +29,7 @@ impl<'a> Links<'a> {
     pub fn new(
         topology: &'a Topology,
         kept: &PointSet,
-        is_local: bool,
+        scope: Scope,
         host: &dyn Host,
     ) -> Result<Self> {
         let mut list = Vec::new();
@@ -36,12 +37,12 @@ impl<'a> Links<'a> {
             append(&mut list, chain.stretch, kept.within(chain.first() + 1, chain.last()), host)?;
         }
         let count = list.len();
-        for chain in topology.chains().iter().filter(|_| is_local) {
+        for chain in topology.chains().iter().filter(|_| !scope.shares_results()) {
             append(&mut list, chain.stretch, chain.stretch.inner(), host)?;
         }
         let bounds = |link: usize| Bounds::of(&list[link].ends(topology.points()));
         let tree = BoxTree::build(list.len(), bounds, host)?;
-        Ok(Self { topology, list, count, tree })
+        Ok(Self { topology, scope, list, count, tree })
     }
 
     pub fn all(&self) -> &[Stretch] {
@@ -98,11 +99,8 @@ impl<'a> Links<'a> {
 
     /// Tells which entries of the list count for a link.
     fn seen_from(&self, link: usize) -> impl Fn(usize) -> bool {
-        let is_local = self.count < self.list.len();
-        let own = is_local.then(|| self.topology.chain_at(self.list[link].first).stretch);
-        move |other| {
-            own.is_none_or(|own| own.contains(self.list[other].first) == (other < self.count))
-        }
+        let results = self.scope.results_seen(self.topology, self.list[link].first);
+        move |other| results.contains(self.list[other].first) == (other < self.count)
     }
 }
 

@@ -26,10 +26,10 @@ mod links;
 mod splice;
 
 use crate::Result;
-use crate::layer::{Context, Layer};
+use crate::layer::Layer;
 use crate::measure::PointSet;
-use crate::options::Options;
 use crate::runtime::host::Host;
+use crate::simplify::Job;
 use crate::topology::{SegmentSet, Topology};
 use links::Links;
 
@@ -39,12 +39,11 @@ pub fn smooth(
     layer: &Layer,
     (topology, kept): (&Topology, &PointSet),
     sharp: &SegmentSet,
-    contexts: &[&Context],
-    options: &Options,
+    Job { contexts, settings, .. }: &Job,
     host: &dyn Host,
 ) -> Result<Layer> {
-    let links = Links::new(topology, kept, options.local, host)?;
-    let curves = corners::round(&links, sharp, contexts, options, host)?;
+    let links = Links::new(topology, kept, settings.scope(), host)?;
+    let curves = corners::round(&links, sharp, contexts, &settings.options, host)?;
     drop(links);
     splice::into_paths(layer, &curves, host)
 }

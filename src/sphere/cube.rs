@@ -113,3 +113,37 @@ fn turned_to(face: usize, [x, y, z]: Direction) -> Direction {
         _ => [y, x, -z],
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spot(longitude: f64, latitude: f64) -> Spot {
+        Spot::at(Coord { x: longitude, y: latitude })
+    }
+
+    #[test]
+    fn each_face_has_its_middle_at_the_origin() {
+        let middles = [(0., 0.), (90., 0.), (180., 0.), (-90., 0.), (0., 90.), (0., -90.)];
+        for (face, (longitude, latitude)) in middles.into_iter().enumerate() {
+            assert_eq!(spot(longitude, latitude), Spot { face, point: Coord::zero() });
+            assert_eq!(turned_to(face, turned_from(face, [1.0, 2.0, 3.0])), [1.0, 2.0, 3.0]);
+        }
+    }
+
+    #[test]
+    fn a_place_with_several_names_is_one_spot() {
+        assert_eq!(spot(180.0, 12.0), spot(-180.0, 12.0));
+        assert_eq!(spot(350.0, 70.0), spot(-10.0, 70.0));
+        assert_eq!(spot(17.0, 90.0), spot(-100.0, 90.0));
+        assert!(spot(10.0, 20.0).is_opposite(&spot(-170.0, -20.0)));
+    }
+
+    #[test]
+    fn only_the_faces_that_an_arc_passes_see_it() {
+        let [a, b] = [spot(40.0, 5.0), spot(50.0, -5.0)];
+        let seen = |ends| Vec::from_iter((0..FACES).map(|face| seen_from(face, ends, RIM)));
+        assert_eq!(seen([a, b]), seen([b, a]));
+        assert!(seen([a, b]).iter().enumerate().all(|(face, arc)| arc.is_some() == (face < 2)));
+    }
+}

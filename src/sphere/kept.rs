@@ -1,6 +1,6 @@
 //! From what the faces keep back to the vertices of the layer.
 
-use super::cut::Face;
+use super::cut::FaceView;
 use crate::Result;
 use crate::index::Bits;
 use crate::layer::{Layer, PathKind, Rewrite};
@@ -18,23 +18,23 @@ impl Kept {
         Bits::new(layer.coords().len()).map(Self)
     }
 
-    /// Marks what `result` leaves of a face's runs.
+    /// Marks what `result` leaves of a face's portions.
     pub(super) fn add(
         &mut self,
         layer: &Layer,
-        face: &Face,
+        face: &FaceView,
         result: &dyn Rewrite,
         host: &dyn Host,
     ) -> Result<()> {
         let mut chosen = Vec::new();
-        for run in &face.runs {
+        for portion in &face.portions {
             host.poll()?;
             chosen.clear();
-            result.vertices(&face.layer, run.piece as usize, &mut chosen)?;
-            let piece = &face.layer.paths()[run.piece as usize];
+            result.vertices(&face.layer, portion.piece as usize, &mut chosen)?;
+            let piece = &face.layer.paths()[portion.piece as usize];
             let (points, all) =
-                (face.layer.points(piece), layer.paths()[run.path as usize].vertices());
-            let source = |step: usize| all.start + (run.start as usize + step) % all.len();
+                (face.layer.points(piece), layer.paths()[portion.path as usize].vertices());
+            let source = |step: usize| all.start + (portion.start as usize + step) % all.len();
             let keep_around = |kept: &mut Bits, step: usize| {
                 if !kept.has(source(step)) {
                     let is_same = |&other: &usize| points[other] == points[step];

@@ -1,16 +1,16 @@
 //! The option `geodesic`: simplifying on the sphere with the planar engine.
 //!
 //! Seen from the sphere's centre, great circles are straight lines on the faces of a `cube`
-//! around it. So paths are `cut` into runs that stay on one face, and each face is simplified
+//! around it. So paths are `cut` into portions that stay on one face, and each face is simplified
 //! as a planar layer whose ruler gives metres.
 //!
 //! ```text
 //!      face 0    |    face 1
-//!     o--o--o--a=|=====b--o--o      the runs end at a and b, and both faces
+//!     o--o--o--a=|=====b--o--o      the portions end at a and b, and both faces
 //!                |                  have the edge between them as an obstacle
 //! ```
 //!
-//! A face is convex, so a run's shortcuts and pockets never leave it, and the faces cannot
+//! A face is convex, so a portion's shortcuts and pockets never leave it, and the faces cannot
 //! disturb each other.
 //!
 //! Projecting rounds, by about a nanometre, so a vertex on another path's edge lands on either
@@ -31,7 +31,7 @@ use crate::layer::Context;
 use crate::runtime::host::Host;
 use crate::runtime::memory;
 use crate::simplify::{self, Focus, Job};
-use cut::Face;
+use cut::FaceView;
 
 /// Simplifies the rows of a layer in longitude and latitude: all, or the `wanted` ones in local mode.
 pub fn simplify(job: &Job, wanted: Option<&Bits>, host: &dyn Host) -> Result<Kept> {
@@ -50,17 +50,17 @@ pub fn simplify(job: &Job, wanted: Option<&Bits>, host: &dyn Host) -> Result<Kep
     Ok(kept)
 }
 
-/// Marks what stays of the runs on one face. The job has the whole layer, but that face's context.
+/// Marks what stays of the portions on one face. The job has the whole layer, but that face's context.
 fn simplify_face(
-    mut face: Face,
+    mut face: FaceView,
     job: &Job,
     wanted: Option<&Bits>,
     kept: &mut Kept,
     host: &dyn Host,
 ) -> Result<()> {
-    let row_of = |run: &cut::Run| job.layer.paths()[run.path as usize].row.index();
-    face.runs.retain(|run| wanted.is_none_or(|wanted| wanted.has(row_of(run))));
-    if face.runs.is_empty() {
+    let row_of = |portion: &cut::Portion| job.layer.paths()[portion.path as usize].row.index();
+    face.portions.retain(|portion| wanted.is_none_or(|wanted| wanted.has(row_of(portion))));
+    if face.portions.is_empty() {
         return Ok(());
     }
     for point in touches::find(&face.layer, job.contexts, host)? {
@@ -71,11 +71,11 @@ fn simplify_face(
     let (mut tolerances, mut movable) = (memory::filled(pieces, 0.0)?, Bits::new(pieces)?);
     if wanted.is_some() {
         // The other rows' borders are cut as if they too were to be simplified.
-        tolerances.fill(job.tolerances[row_of(&face.runs[0])]);
+        tolerances.fill(job.tolerances[row_of(&face.portions[0])]);
     }
-    for run in &face.runs {
-        tolerances[run.piece as usize] = job.tolerances[row_of(run)];
-        movable.add(run.piece as usize);
+    for portion in &face.portions {
+        tolerances[portion.piece as usize] = job.tolerances[row_of(portion)];
+        movable.add(portion.piece as usize);
     }
     let job = Job { tolerances: &tolerances, ..*job };
     let focus = wanted.map(|_| Focus::new(&Job { layer: &face.layer, ..job }, &movable, host));

@@ -1,4 +1,4 @@
-//! Finds the runs of edges that an earlier path has too, such as shared borders.
+//! Finds the sequences of edges that an earlier path has too, such as shared borders.
 //!
 //! Only a sample of the points, chosen by their coordinates, is hashed. From a
 //! match the two paths are followed both ways. This only saves work: a copy
@@ -27,11 +27,11 @@ const CHUNK: usize = 128;
 pub(super) struct Copies {
     /// The polylines and lone points that are left, as ranges of vertices.
     pub originals: Vec<Range<usize>>,
-    runs: Vec<Run>,
+    repeats: Vec<Repeat>,
 }
 
 /// Some vertices of a path that repeat original ones.
-struct Run {
+struct Repeat {
     first: usize,
     edges: usize,
     /// The least of the vertices that it repeats.
@@ -56,8 +56,9 @@ impl Copies {
             while at < all.end {
                 host.poll()?;
                 let chunk = &coords[at..all.end.min(at + CHUNK)];
-                let is_thin =
-                    at > PATIENCE + this.runs.last().map_or(0, |run| run.first + run.edges);
+                let is_thin = at
+                    > PATIENCE
+                        + this.repeats.last().map_or(0, |repeat| repeat.first + repeat.edges);
                 let bits = SAMPLE_BITS + if is_thin { THINNING_BITS } else { 0 };
                 let samples = samples(chunk, bits, at == all.start && !is_thin, &mut sampled);
                 table.warm(samples.iter().map(|&offset| chunk[usize::from(offset)]));
@@ -67,11 +68,11 @@ impl Copies {
                     else {
                         continue;
                     };
-                    if let Some(run) = follow(coords, &sources, rest..all.end, vertex, twin) {
+                    if let Some(repeat) = follow(coords, &sources, rest..all.end, vertex, twin) {
                         this.originals
-                            .try_extend((run.first > rest).then_some(rest..run.first + 1))?;
-                        rest = run.first + run.edges;
-                        this.runs.try_push(run)?;
+                            .try_extend((repeat.first > rest).then_some(rest..repeat.first + 1))?;
+                        rest = repeat.first + repeat.edges;
+                        this.repeats.try_push(repeat)?;
                     }
                 }
                 at = rest.max(at + chunk.len());
@@ -84,19 +85,19 @@ impl Copies {
         Ok(this)
     }
 
-    /// Adds the vertices at which runs and their sources end.
+    /// Adds the vertices at which repeats and their sources end.
     pub fn mark_ends(&self, marks: &mut Bits) {
-        for run in &self.runs {
-            for first in [run.first, run.source] {
+        for repeat in &self.repeats {
+            for first in [repeat.first, repeat.source] {
                 marks.add(first);
-                marks.add(first + run.edges);
+                marks.add(first + repeat.edges);
             }
         }
     }
 
     /// Gives each copy the marks of its source.
     pub fn pass_on(&self, marks: &mut Bits, host: &dyn Host) -> Result<()> {
-        for &Run { first, edges, source, is_reversed } in &self.runs {
+        for &Repeat { first, edges, source, is_reversed } in &self.repeats {
             host.poll()?;
             let mut at = source;
             while let Some(marked) = marks.first_in(at, source + edges + 1) {
@@ -171,21 +172,21 @@ impl Table {
     }
 }
 
-/// The run through `vertex`, inside `room`, along the edges that start at `sources`.
+/// The repeat through `vertex`, inside `room`, along the edges that start at `sources`.
 fn follow(
     coords: &[Coord],
     sources: &Bits,
     room: Range<usize>,
     vertex: usize,
     twin: usize,
-) -> Option<Run> {
+) -> Option<Repeat> {
     let rising = || (twin..).take_while(|&at| sources.has(at)).map(|at| &coords[at + 1]);
     let falling = || (0..twin).rev().take_while(|&at| sources.has(at)).map(|at| &coords[at]);
     let (ahead, behind) =
         (coords[vertex + 1..room.end].iter(), coords[room.start..vertex].iter().rev());
     let (on, back) = (common(ahead.clone(), falling()), common(behind.clone(), rising()));
     if on + back > 0 {
-        return Some(Run {
+        return Some(Repeat {
             first: vertex - back,
             edges: on + back,
             source: twin - on,
@@ -193,7 +194,7 @@ fn follow(
         });
     }
     let (on, back) = (common(ahead, rising()), common(behind, falling()));
-    (on + back > 0).then(|| Run {
+    (on + back > 0).then(|| Repeat {
         first: vertex - back,
         edges: on + back,
         source: twin - back,

@@ -8,6 +8,7 @@ mod input;
 mod meetings;
 mod nodes;
 mod routes;
+mod scope;
 mod segment_set;
 mod sweep;
 
@@ -17,6 +18,7 @@ pub use graph::{Chain, ChainId, PathClass, Span, Topology, Traversal};
 pub use input::Input;
 use meetings::Meetings;
 pub use routes::Visit;
+pub use scope::Scope;
 pub use segment_set::SegmentSet;
 
 use crate::Result;

@@ -13,30 +13,30 @@ use crate::measure::{PointId, Shortcut};
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 
-/// A run has up to this many shortcuts of one chain,
-const RUN: usize = 8;
+/// A convoy has up to this many shortcuts of one chain,
+const CONVOY: usize = 8;
 /// with no more than this many edges between one and the next.
 const GAP: usize = 64;
-/// This many runs share a search,
+/// This many convoys share a search,
 const BUNCH: usize = 8;
 /// unless they are farther apart than this in the order of the index,
 const SPREAD: u32 = 4 * BUNCH as u32;
 /// or more obstacles than this are near.
 const MOST_OBSTACLES: usize = 192;
-/// A thread takes this many runs at once.
+/// A thread takes this many convoys at once.
 const BATCH: usize = 256;
 const LANES: usize = 8;
 
 /// Shortcuts that follow each other closely along one chain.
 #[derive(Clone, Copy)]
-struct Run {
-    /// A number that is close for runs that are close.
+struct Convoy {
+    /// A number that is close for convoys that are close.
     place: u32,
     start: u32,
     len: u32,
 }
 
-impl Run {
+impl Convoy {
     fn of(self, shortcuts: &[Shortcut]) -> &[Shortcut] {
         &shortcuts[self.start as usize..][..self.len as usize]
     }
@@ -46,27 +46,28 @@ impl Guard<'_> {
     /// Those of `shortcuts`, which are in order, that may not stand.
     pub fn refused(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Shortcut>> {
         debug_assert!(shortcuts.iter().all(|shortcut| self.kept().links(shortcut.stretch)));
-        let (points, mut runs) = (self.map.topology.points(), self.runs(shortcuts, host)?);
-        host::sort_by(host, &mut runs, |a, b| a.place.cmp(&b.place))?;
-        // In local mode each chain sees other obstacles.
-        let bunch = if self.map.options.local { 1 } else { BUNCH };
-        let batches = in_batches(host, runs.len(), BATCH, |batch, host| {
-            let (runs, mut near) = (&runs[batch], Obstacles::new());
-            let (mut all, mut refused) = (memory::with_capacity(RUN * runs.len())?, Vec::new());
-            runs.iter().for_each(|run| all.extend_from_slice(run.of(shortcuts)));
+        let (points, mut convoys) = (self.map.topology.points(), self.convoys(shortcuts, host)?);
+        host::sort_by(host, &mut convoys, |a, b| a.place.cmp(&b.place))?;
+        // Only chains that see the same obstacles can share a search.
+        let bunch = if self.map.scope.shares_results() { BUNCH } else { 1 };
+        let batches = in_batches(host, convoys.len(), BATCH, |batch, host| {
+            let (convoys, mut near) = (&convoys[batch], Obstacles::new());
+            let (mut all, mut refused) =
+                (memory::with_capacity(CONVOY * convoys.len())?, Vec::new());
+            convoys.iter().for_each(|convoy| all.extend_from_slice(convoy.of(shortcuts)));
             let ends = all.iter().map(|shortcut: &Shortcut| shortcut.stretch.ends(points));
             memory::warm(ends.map(|[a, b]| a.x.to_bits() ^ b.x.to_bits()));
             let pockets = memory::collect(all.iter().map(|it| Pocket::new(self.map, it)))?;
 
             let mut at = 0;
-            for runs in runs.chunks(bunch) {
-                let len: usize = runs.iter().map(|run| run.len as usize).sum();
-                let is_shared = runs.len() > 1
-                    && runs[runs.len() - 1].place - runs[0].place <= SPREAD
+            for convoys in convoys.chunks(bunch) {
+                let len: usize = convoys.iter().map(|convoy| convoy.len as usize).sum();
+                let is_shared = convoys.len() > 1
+                    && convoys[convoys.len() - 1].place - convoys[0].place <= SPREAD
                     && near.find(self, &pockets[at..at + len]);
-                for run in runs {
+                for convoy in convoys {
                     host.poll()?;
-                    let own = &pockets[at..at + run.len as usize];
+                    let own = &pockets[at..at + convoy.len as usize];
                     let is_found = is_shared || near.find(self, own);
                     let blocked = is_found.then(|| near.blocked(self, own));
                     for (lane, pocket) in own.iter().enumerate() {
@@ -86,8 +87,8 @@ impl Guard<'_> {
         memory::collect(batches.into_iter().flatten())
     }
 
-    fn runs(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Run>> {
-        let (mut runs, mut start, mut chains) = (Vec::new(), 0, self.map.topology.chains());
+    fn convoys(&self, shortcuts: &[Shortcut], host: &dyn Host) -> Result<Vec<Convoy>> {
+        let (mut convoys, mut start, mut chains) = (Vec::new(), 0, self.map.topology.chains());
         while let Some(head) = shortcuts.get(start).map(|shortcut| shortcut.stretch.first) {
             host.poll()?;
             // Its chain is one of the next few, as a rule.
@@ -97,12 +98,16 @@ impl Guard<'_> {
                 next.stretch.last <= chains[0].last()
                     && next.stretch.first - before.stretch.last <= GAP
             };
-            let steps = shortcuts[start..].array_windows().take(RUN - 1);
+            let steps = shortcuts[start..].array_windows().take(CONVOY - 1);
             let (place, len) = (self.index.place_of(head), 1 + steps.take_while(goes_on).count());
-            runs.try_push(Run { place: place as u32, start: start as u32, len: len as u32 })?;
+            convoys.try_push(Convoy {
+                place: place as u32,
+                start: start as u32,
+                len: len as u32,
+            })?;
             start += len;
         }
-        Ok(runs)
+        Ok(convoys)
     }
 }
 

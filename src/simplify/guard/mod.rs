@@ -14,7 +14,6 @@ mod clearance;
 mod needle;
 mod obstacles;
 mod pocket;
-mod sight;
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -194,7 +193,7 @@ impl<'a> Guard<'a> {
             if is_own || !area.holds(point) || !is_near(&Bounds::at(point)) {
                 return Continue(());
             }
-            if self.map.options.geodesic && !sight::has(self.map, stretch, point) {
+            if !self.map.scope.has_in_box((self.map.topology, polylines), stretch, point) {
                 return Continue(());
             }
             if let Err(error) = host.poll().and_then(|()| memory::make_room_in(&mut found)) {

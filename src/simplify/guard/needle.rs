@@ -11,8 +11,6 @@
 //!    +------b
 //! ```
 
-use super::sight;
-use crate::geometry::gnomonic::TOUCH;
 use crate::geometry::{Bounds, Chord, Coord, HAIR, cross, dot};
 use crate::measure::Stretch;
 use crate::simplify::subdivision::Subdivision;
@@ -25,11 +23,12 @@ pub(super) fn is_made(map: &Subdivision, stretch: Stretch, point: Coord) -> bool
     let [a, b] = stretch.ends(map.topology.points());
     let (along, from) = (b - a, point - a);
     let (across, squared) = (cross(along, from).abs(), dot(along, along));
+    let blur = map.ruler.units().blur();
     across <= 2.0 * HAIR * squared && is_new(map, stretch, point)
-        // A projection has rounded, so on the sphere a point this near may be on the other side.
-        || map.options.geodesic
-            && across * across <= TOUCH * TOUCH * squared
-            && Chord::new(a, b).distance(point) <= TOUCH
+        // A point this near may in truth be on the other side.
+        || blur > 0.0
+            && across * across <= blur * blur * squared
+            && Chord::new(a, b).distance(point) <= blur
 }
 
 #[cold]
@@ -39,6 +38,6 @@ fn is_new(map: &Subdivision, stretch: Stretch, point: Coord) -> bool {
     let is_near = |edge: &[Coord]| Chord::new(edge[0], edge[1]).distance(point) <= hair;
     let around = Bounds::at(point).grown(Coord { x: hair, y: hair } * 2.0);
     is_near(&[a, b])
-        && sight::has(map, stretch, point)
+        && map.scope.has((map.topology, &map.polylines), stretch, point)
         && !map.polylines.near(stretch.range(), around).any(|run| run.windows(2).any(is_near))
 }

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use crate::Result;
-use crate::geometry::{Bounds, Coord, gnomonic};
+use crate::geometry::{Bounds, Coord};
 use crate::index::{BoxTree, FANOUT};
 use crate::measure::{PointId, PointSet, Stretch};
 use crate::runtime::host::{self, Host};
@@ -68,10 +68,6 @@ impl<'a> ObstacleIndex<'a> {
         self.population
     }
 
-    fn is_local(&self) -> bool {
-        self.map.options.local
-    }
-
     #[inline]
     fn vertices(&self, group: usize) -> Range<PointId> {
         self.starts[group]..self.starts[group + 1]
@@ -96,10 +92,10 @@ impl<'a> ObstacleIndex<'a> {
         is_near: Option<&dyn Fn(&Bounds) -> bool>,
         mut visit: impl FnMut(PointId) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let own = self.is_local().then(|| self.map.topology.chain_at(own).stretch);
+        let results = self.map.scope.results_seen(self.map.topology, own);
         self.obstacles.search_near(area, is_near, |group| {
             let vertices = self.vertices(group);
-            if own.is_some_and(|own| !own.contains(vertices.start)) {
+            if !results.contains(vertices.start) {
                 for vertex in (vertices.start.index()..vertices.end.index()).map(PointId::new) {
                     visit(vertex)?;
                 }
@@ -120,7 +116,7 @@ impl<'a> ObstacleIndex<'a> {
         mut visit: impl FnMut(Stretch) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let stretches = self.stretches.as_ref().expect("the stretches are indexed first");
-        let touch = if self.map.options.geodesic { 2.0 * gnomonic::TOUCH } else { 0.0 };
+        let touch = 2.0 * self.map.ruler.units().blur();
         let area = Bounds::at(point).grown(Coord { x: touch, y: touch });
         stretches.search(&area, |group| match self.extent(group) {
             Some(extent) => self.kept.gaps(extent).try_for_each(&mut visit),
@@ -165,7 +161,7 @@ impl<'a> ObstacleIndex<'a> {
             }
             host.poll()?;
             let group = self.group_of(vertex);
-            if !self.is_local() {
+            if self.map.scope.shares_results() {
                 self.obstacles.widen(group, Bounds::at(points[vertex]));
                 self.gains[group] += 1;
                 self.debt += self.gains[group] as usize;
@@ -190,7 +186,7 @@ impl<'a> ObstacleIndex<'a> {
         self.population = self.population + vertices.len() - self.kept.count(first + 1, last);
         self.kept.replace(stretch, vertices);
         for group in self.group_of(first)..=self.group_of(last) {
-            if !self.is_local() {
+            if self.map.scope.shares_results() {
                 let bounds = obstacle_bounds(self.map, &self.kept, self.vertices(group));
                 self.obstacles.set(group, bounds);
             }
@@ -216,7 +212,7 @@ fn cut(
     let mut starts = Vec::new();
     for chain in map.topology.chains() {
         host.poll()?;
-        if map.options.local {
+        if !map.scope.shares_results() {
             starts.try_extend(chain.stretch.points().step_by(size))?;
         } else {
             let obstacles = kept.within(chain.first(), chain.last() + 1);
@@ -231,7 +227,7 @@ fn cut(
 
 fn obstacle_bounds(map: &Subdivision, kept: &PointSet, vertices: Range<PointId>) -> Bounds {
     let points = map.topology.points();
-    if map.options.local {
+    if !map.scope.shares_results() {
         return Bounds::of(&points[vertices.start.index()..vertices.end.index()]);
     }
     kept.within(vertices.start, vertices.end).fold(Bounds::EMPTY, |all, at| all.with(points[at]))

@@ -14,7 +14,7 @@
 //! So "inside" means that the closed curve of the two winds around the point.
 
 use super::needle;
-use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot, gnomonic};
+use crate::geometry::{Bounds, Chord, Coord, HAIR, Units, dot};
 use crate::index::Side;
 use crate::measure::{PointId, Shortcut, Stretch};
 use crate::simplify::subdivision::Subdivision;
@@ -41,14 +41,7 @@ impl Pocket {
     pub fn new(map: &Subdivision, shortcut: &Shortcut) -> Self {
         let [a, b] = shortcut.stretch.ends(map.topology.points());
         let (chord, ends) = (Chord::new(a, b), Bounds::at(a).with(b));
-        let error = match map.ruler.units() {
-            Units::Planar => shortcut.error,
-            Units::Gnomonic => gnomonic::margin(shortcut.error),
-            Units::Metres => {
-                let margins = Units::Metres.margins(shortcut.error, &ends);
-                margins.x + margins.y
-            }
-        };
+        let error = map.ruler.units().in_coordinates(shortcut.error, &ends);
         // An infinite error comes from a Z that is not a number, and bounds nothing.
         let error = Units::Planar.margins(error, &ends).x;
         let reach = error + 4.0 * HAIR * error + HAIR * chord.magnitude_within(&ends);
@@ -80,8 +73,10 @@ impl Pocket {
     #[inline]
     pub fn sift(&self, map: &Subdivision, vertices: &mut [PointId]) -> usize {
         let points = map.topology.points();
-        // On the sphere a needle has a least width, which the fringe may not cover.
-        if self.stretch.edges() >= EDGES_PER_VERTEX * vertices.len() || map.options.geodesic {
+        // Where points are blurred, a needle has a least width, which the fringe may not cover.
+        if self.stretch.edges() >= EDGES_PER_VERTEX * vertices.len()
+            || map.ruler.units().blur() > 0.0
+        {
             return retain(vertices, |vertex| self.is_close(points[vertex]));
         }
         // Every part's pocket lies in the stretch's hull. A box around that, along the shortcut,
@@ -94,7 +89,7 @@ impl Pocket {
 
     /// A box around it that may be smaller than [`Pocket::area`], and takes longer to find.
     pub fn tight_area(&self, map: &Subdivision) -> Bounds {
-        if self.stretch.edges() < LONG || map.options.geodesic {
+        if self.stretch.edges() < LONG || map.ruler.units().blur() > 0.0 {
             return self.area;
         }
         let Bounds { min, max } = map.polylines.bounds(self.stretch.range()).with_fringe();

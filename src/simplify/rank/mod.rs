@@ -32,7 +32,7 @@ pub struct Ranked {
 
 /// Ranks the vertices of a layer that has no M. All tolerances of the job are Infinity.
 pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
-    let Job { layer, contexts, settings, .. } = *job;
+    let Job { layer, settings, .. } = *job;
     if let Some(row) =
         layer.row_ids().find(|&row| layer.row(row).has_m && !layer.vertices_of(row).is_empty())
     {
@@ -40,7 +40,7 @@ pub fn rank(job: &Job, host: &dyn Host) -> Result<Ranked> {
     }
     let topology = job.topology(None, host)?;
     super::hairlines::report(job, &topology, host)?;
-    let map = Subdivision::new(&topology, layer, contexts, &settings.options, host)?;
+    let map = Subdivision::new(&topology, job, host)?;
     let (values, all) = Levels::new(&map, host)?.finish(host)?;
     drop(map);
 

@@ -125,8 +125,8 @@ impl Surveyor<'_> {
             if is_forced {
                 break;
             }
-            let is_always_there =
-                self.coarse.has(obstacle) || map.options.local && !chain.stretch.contains(obstacle);
+            let is_always_there = self.coarse.has(obstacle)
+                || !map.scope.shares_results() && !chain.stretch.contains(obstacle);
             if (is_always_there || conflicts.len() <= noted + CROWD)
                 && pocket.holds(map, map.topology.points()[obstacle])
             {

@@ -20,7 +20,7 @@ use crate::index::Firsts;
 use crate::measure::{PointId, PointSet, Stretch};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory::Grow;
-use crate::topology::{Span, Topology};
+use crate::topology::{Scope, Span, Topology};
 use bend::Bend;
 
 /// Two points in order, as bits.
@@ -35,7 +35,7 @@ pub struct Twins {
 }
 
 impl Twins {
-    pub fn find(topology: &Topology, is_local: bool, host: &dyn Host) -> Result<Self> {
+    pub fn find(topology: &Topology, scope: Scope, host: &dyn Host) -> Result<Self> {
         let points = topology.points();
         let mut this = Self { bent: PointSet::new(points.len())?, rivals: rivals(topology, host)? };
         for twins in this.rivals.chunk_by(|a, b| a.0 == b.0) {
@@ -50,7 +50,7 @@ impl Twins {
             }
             best.into_iter().for_each(|(_, first)| this.bent.remove(first));
         }
-        if is_local {
+        if !scope.shares_results() {
             local::bend_for_paths(topology, &mut this.bent, host)?;
         }
         Ok(this)

@@ -62,8 +62,7 @@ pub fn improve(guard: &mut Guard, cap: f64, host: &dyn Host) -> Result<()> {
     for span in guard.bent_spans(host)? {
         let mut next = Some(Section::opening(span.capped(cap), guard.kept()));
         while let Some(section) = next {
-            // In local mode no chain can free another.
-            if log.shorten(guard, section, host)? && !map.options.local {
+            if log.shorten(guard, section, host)? && map.scope.shares_results() {
                 log.hindered.try_push((section, log.changes.size()))?;
             }
             next = section.following(guard.kept());
@@ -132,7 +131,7 @@ impl Log {
         let (map, kept) = (guard.map(), guard.kept());
         let mut fewest_links = map.twins.fewest_links(map.topology, section.span);
         // Once its twins have had to stay bent, any span may be the straight one.
-        if fewest_links < 3 && !map.options.local {
+        if fewest_links < 3 && map.scope.shares_results() {
             let is_free = map.twins.are_all_bent(map.topology, section.span, kept);
             fewest_links = if is_free { 1 } else { 2 };
         }
