@@ -44,7 +44,7 @@ def coarsened(layer: str, tolerance: float, limit: float) -> Outcome:
 
 def coverage_clean(layer: str, distance: float, limit: float) -> Outcome:
     """The code behind ST_CoverageClean, with its own choice of how far to snap."""
-    clean = shapely.coverage_clean  # type: ignore[attr-defined]  # It is newer than the stubs.
+    clean = shapely.coverage_clean
     return in_memory(partial(clean, gap_width=distance), layer, 6 * limit)
 
 
