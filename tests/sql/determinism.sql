@@ -31,11 +31,12 @@ SELECT test.same(
     ST_Collect(expected ORDER BY id), format('%s by %s, as one collection', scene, method))
 FROM runs JOIN expected USING (id, method, tolerance) GROUP BY scene, method, tolerance;
 
-CREATE FUNCTION places(geometry) RETURNS text
+CREATE FUNCTION places(geometry) RETURNS text SET jit = off
 RETURN (SELECT string_agg(DISTINCT ST_AsText(geom), ' ' ORDER BY ST_AsText(geom)) FROM ST_DumpPoints($1));
 
 -- Every ring of a polygonal row starts at another vertex.
-CREATE FUNCTION rotated(geometry) RETURNS geometry RETURN CASE WHEN GeometryType($1) NOT LIKE '%POLYGON' THEN $1 ELSE (
+CREATE FUNCTION rotated(geometry) RETURNS geometry SET jit = off
+RETURN CASE WHEN GeometryType($1) NOT LIKE '%POLYGON' THEN $1 ELSE (
     SELECT ST_Collect(polygon) FROM (
         SELECT ST_MakePolygon(rings[1], rings[2:]) AS polygon FROM (
             SELECT array_agg(ST_Scroll(path, ST_PointN(path, 3)) ORDER BY place) AS rings

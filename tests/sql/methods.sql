@@ -13,7 +13,7 @@ FROM (SELECT test.wiggle(200, 0.1) AS line FROM generate_series(1, 100)) AS tang
     unnest('{0,0.1,1,5,1000}'::float8[]) AS tolerance;
 
 -- The fewest vertices, by trying every shortcut of a line.
-CREATE FUNCTION fewest(line geometry, tolerance float8, context geometry) RETURNS integer LANGUAGE sql AS $$
+CREATE FUNCTION fewest(line geometry, tolerance float8, context geometry) RETURNS integer LANGUAGE sql SET jit = off AS $$
     WITH RECURSIVE allowed AS MATERIALIZED (
         SELECT i, j FROM test.vertices(line) AS v,
             generate_series(1, cardinality(v)) i, generate_series(i + 1, cardinality(v)) j

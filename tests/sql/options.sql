@@ -13,7 +13,7 @@ FROM test.methods, (VALUES
 
 CREATE FUNCTION outline(geometry) RETURNS geometry RETURN (SELECT ST_Collect(path) FROM test.paths($1));
 
-CREATE FUNCTION too_near(clearance float8) RETURNS integer[] RETURN ARRAY(
+CREATE FUNCTION too_near(clearance float8) RETURNS integer[] SET jit = off RETURN ARRAY(
     SELECT id FROM test.results JOIN test.context USING (scene)
     WHERE ST_Distance(outline(simplified), geom) < least(clearance, ST_Distance(outline(original), geom)) - 1e-9);
 
@@ -27,7 +27,7 @@ FROM test.methods;
 -- simplify_boundary
 
 -- A shortcut lies on the outlines of two polygons that do not overlap there.
-CREATE FUNCTION outer_shortcuts() RETURNS bigint RETURN (
+CREATE FUNCTION outer_shortcuts() RETURNS bigint SET jit = off RETURN (
     SELECT count(*) FROM test.stretches s WHERE is_shortcut AND 2 > (
         SELECT count(*) FROM test.result_paths
         WHERE scene = s.scene AND is_ring AND ST_Covers(original, stretch)));
@@ -52,7 +52,7 @@ FROM (VALUES
 -- min_angle
 
 -- Corners with a shortcut on either side. Each line here is one chain.
-CREATE FUNCTION new_corners_below(angle float8) RETURNS bigint RETURN (
+CREATE FUNCTION new_corners_below(angle float8) RETURNS bigint SET jit = off RETURN (
     SELECT count(*) FROM test.stretches a JOIN test.stretches b ON b.serial = a.serial + 1 AND b.id = a.id
     WHERE (a.is_shortcut OR b.is_shortcut) AND angle - 1e-6 > 180 - abs(180 - degrees(
         ST_Angle(ST_StartPoint(a.segment), ST_EndPoint(a.segment), ST_EndPoint(b.segment)))));
@@ -82,7 +82,7 @@ FROM (VALUES
     ('topology is planar', 'LINESTRING Z(0 0 0,5 1 0,10 0 0)', 'POINT Z(5 0.5 99)', 3)
 ) AS cases (what, line, context, vertices);
 
-CREATE FUNCTION deviation_in_3d() RETURNS float8 RETURN (
+CREATE FUNCTION deviation_in_3d() RETURNS float8 SET jit = off RETURN (
     SELECT max(ST_3DDistance(geom, segment)) FROM test.stretches, ST_DumpPoints(stretch) WHERE is_shortcut);
 
 UPDATE test.layer SET geom = (
