@@ -114,6 +114,9 @@ FROM (VALUES ('LINESTRING(0.3 0,9 0)'::geometry, 'ok'), ('LINESTRING(0.300000000
              ('LINESTRING(0.3 0,9 0.02)', 'off_grid'), ('LINESTRING(0.3 0,9 0.2)', 'beyond_tolerance')) AS cases (result, expected);
 CALL expect('a small row collapses', 'ok', ARRAY[box(0.1, 0, 0.4, 9)], '{POLYGON EMPTY}', 0, '{"grid": 1}');
 CALL expect('a large one does', 'beyond_tolerance', ARRAY[box(0, 0, 9, 9)], '{POLYGON EMPTY}', 0, '{"grid": 1}');
+CALL expect('a tip collapses, and leaves the row that it touched', 'ok',
+    ARRAY['POLYGON((10 8,12 6,18 6,18 10,13 9,10 8))', 'POLYGON((8 4,10 8,8 10,0 10,0 4,8 4))']::geometry[],
+    ARRAY['POLYGON((12 8,12 6,18 6,18 10,12 8))', 'POLYGON((8 4,10 8,8 10,0 10,0 4,8 4))']::geometry[], 0, '{"grid": 2}');
 SELECT test.equal(verdict(report(layer, ARRAY(SELECT ST_SnapToGrid(geom, 1) FROM unnest(layer) geom), 0, '{"grid": 1}')), expected, what),
     test.equal(verdict(report(layer, simplified(layer, 0, '{"grid": 1}'), 0, '{"grid": 1}')), 'ok', what || ', rounded as a whole')
 FROM (VALUES ('a gap appears', 1, 'contact_changed'), ('an overlap appears', -1, 'contact_changed not_noded relation_changed')) AS cases (what, side, expected),

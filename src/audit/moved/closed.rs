@@ -35,6 +35,7 @@ pub fn check(terms: &Terms, ours: &Change, report: &mut Report, host: &dyn Host)
             && is_left_open(terms, ours, vertex, &sliver)?
             && is_plain(terms, ours, &sliver, host)?
             && !may_have_withdrawn(terms, &sliver, host)?
+            && !may_have_collapsed(terms, &sliver)?
         {
             let (kind, detail) = match sliver.width > 0.0 {
                 true => {
@@ -119,6 +120,18 @@ fn may_have_withdrawn(terms: &Terms, sliver: &Sliver, host: &dyn Host) -> Result
         }
     }
     Ok(false)
+}
+
+/// With `grid`, a polygon may lose a sharp tip, and what it touched with it.
+fn may_have_collapsed(terms: &Terms, sliver: &Sliver) -> Result<bool> {
+    let old = &sliver.other.before.outline;
+    if terms.cell() == 0.0 || sliver.other.row.is_none() || old.dimension() < 2 {
+        return Ok(false);
+    }
+    let is_sharp = |edge: Edge| {
+        old.before(&edge).is_some_and(|before| dot(before - edge.from, edge.to - edge.from) > 0.0)
+    };
+    Ok(old.edges_at(sliver.vertex)?.filter(|edge| edge.from == sliver.vertex).any(is_sharp))
 }
 
 fn is_plain(terms: &Terms, ours: &Change, sliver: &Sliver, host: &dyn Host) -> Result<bool> {
