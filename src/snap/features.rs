@@ -76,11 +76,22 @@ impl<'a> Features<'a> {
         let (list, courses) = (split(layer)?, memory::with_capacity(layer.paths().len())?);
         let ranking = memory::collect(0..list.len() as u32)?;
         let mut this = Self { layer, list, ranking, held: 0, courses };
+        let mut sizes = Vec::new();
         for feature in 0..this.list.len() {
-            for path in this.list[feature].paths.clone() {
-                host.poll()?;
-                this.courses.push(Course::of(layer, &layer.paths()[path]));
-                this.list[feature].size += this.measure(path);
+            let mut paths = this.list[feature].paths.clone();
+            for part in layer.paths()[paths.clone()].chunk_by(|_, next| next.kind == PathKind::Hole)
+            {
+                sizes.clear();
+                for path in paths.by_ref().take(part.len()) {
+                    host.poll()?;
+                    this.courses.push(Course::of(layer, &layer.paths()[path]));
+                    sizes.try_push(this.measure(path))?;
+                }
+                // The largest ring counts as the shell, wherever it is filed.
+                let shell = (0..sizes.len()).rev().max_by_key(|&at| sizes[at].to_bits());
+                sizes.swap(0, shell.unwrap_or(0));
+                let size = &mut this.list[feature].size;
+                *size = sizes[1..].iter().fold(*size + sizes[0], |rest, hole| rest - hole);
             }
         }
         this.hold(&Bits::new(this.list.len())?, host)?;
@@ -152,7 +163,7 @@ impl<'a> Features<'a> {
         })
     }
 
-    /// What a path adds to the size of its feature. It also notes which way a ring runs.
+    /// The length of a line, or the area of a ring. It also notes which way a ring runs.
     fn measure(&mut self, path: usize) -> f64 {
         let (coords, kind) = (self.layer.coords(), self.layer.paths()[path].kind);
         let mut points = self.walk(path).map(|vertex| coords[vertex]);
@@ -174,7 +185,7 @@ impl<'a> Features<'a> {
             .map_or(0, |(after, before)| turn(before, origin, after));
         let course = &mut self.courses[path];
         course.is_clockwise = if bend == 0 { sum < 0.0 } else { bend < 0 } != course.is_reversed;
-        if kind == PathKind::Hole { -sum.abs() } else { sum.abs() }
+        sum.abs()
     }
 
     fn compare_points(&self, a: u32, b: u32) -> Ordering {

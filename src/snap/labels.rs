@@ -1,11 +1,10 @@
 //! Which polygons cover each face.
 //!
 //! Crossing an edge changes the winding numbers of the rings that run along it by one each, so
-//! they spread from the outside, where all are zero. This rule then also repairs invalid input:
+//! they spread from the outside, where all are zero. These rules then also repair invalid input:
 //!
 //! - A ring encloses the faces that it winds around, either way and however often.
-//! - A polygon is what its shell encloses and none of its holes does.
-//! - A hole that is nowhere inside its shell is an island that was filed wrongly, and counts as one.
+//! - A polygon is what its rings leave, by the rules of [`super::nesting`].
 //! - A feature is the union of its polygons.
 
 use std::ops::{Index, IndexMut};
@@ -16,10 +15,11 @@ use super::faces::{Face, Faces};
 use super::features::Rank;
 use super::graph::Graph;
 use super::ids::Edge;
+use super::nesting::{Enclosure, Nesting};
 use crate::Result;
 use crate::index::Bits;
 use crate::layer::PathKind;
-use crate::runtime::host::Host;
+use crate::runtime::host::{self, Host};
 use crate::runtime::memory::{self, Grow};
 
 /// The features that cover a face, by rank. A gap has none, and an overlap several.
@@ -37,45 +37,26 @@ pub struct Labels {
 impl Labels {
     /// Labels the faces as the graph's rings enclose them.
     pub fn new(faces: &Faces, host: &dyn Host) -> Result<Self> {
-        let (walks, passes) = (&faces.graph.walks, Passes::new(faces.graph, host)?);
+        let (graph, passes) = (faces.graph, Passes::new(faces.graph, host)?);
         let windings = windings(faces, &passes, host)?;
+        let mut enclosures = memory::collect(faces.bounded().flat_map(|face| {
+            windings[face.index()].iter().map(move |&(ring, _)| Enclosure { ring, face })
+        }))?;
+        drop(windings);
+        host::sort_by(host, &mut enclosures, Ord::cmp)?;
 
-        // Each ring's shell. One that was left out as flat has none.
-        let paths = faces.graph.features.layer.paths();
-        let mut shells = memory::filled(walks.len(), u32::MAX)?;
-        for (at, walk) in walks.iter().enumerate().filter(|(_, walk)| walk.is_ring()) {
-            let is_same_polygon = |before: usize| {
-                let between = walks[before].path as usize + 1..=walk.path as usize;
-                walks[before].owner == walk.owner
-                    && paths[between].iter().all(|path| path.kind == PathKind::Hole)
-            };
-            shells[at] = match at.checked_sub(1) {
-                _ if walk.kind == PathKind::Shell => at as u32,
-                Some(before) if is_same_polygon(before) => shells[before],
-                _ => u32::MAX,
-            };
-        }
-        let polygons = |windings| {
-            Windings::as_slice(windings).chunk_by(|a, b| {
-                shells[a.0 as usize] == shells[b.0 as usize]
-                    && walks[a.0 as usize].owner == walks[b.0 as usize].owner
-            })
-        };
-        let is_shell = |&(ring, _): &(u32, i32)| shells[ring as usize] == ring;
-
-        let mut true_holes = Bits::new(walks.len())?;
-        for rings in windings.iter().flat_map(polygons).filter(|rings| is_shell(&rings[0])) {
-            rings[1..].iter().for_each(|&(hole, _)| true_holes.add(hole as usize));
-        }
-        let mut labels = memory::with_capacity(windings.len())?;
-        for windings in &windings {
-            host.poll()?;
-            let covering = polygons(windings)
-                .filter(|rings| !rings.iter().any(|ring| true_holes.has(ring.0 as usize)));
-            let mut label =
-                Label::from_iter(covering.map(|rings| walks[rings[0].0 as usize].owner));
-            label.dedup();
-            labels.push(label);
+        // The walks are in the order of their ranks, and so each label comes to be.
+        let mut labels = memory::filled(faces.count(), Label::new())?;
+        let mut nesting = Nesting::new(faces)?;
+        let numbers = polygon_numbers(graph)?;
+        let number = |it: &Enclosure| numbers[graph.walks[it.ring as usize].path as usize];
+        for polygon in enclosures.chunk_by(|a, b| number(a) == number(b)) {
+            let rank = graph.walks[polygon[0].ring as usize].owner;
+            nesting.each_face(polygon, host, |face| {
+                if labels[face.index()].last() != Some(&rank) {
+                    labels[face.index()].push(rank);
+                }
+            })?;
         }
         Ok(Self { labels, passes })
     }
@@ -107,6 +88,14 @@ impl IndexMut<Face> for Labels {
     fn index_mut(&mut self, face: Face) -> &mut Label {
         &mut self.labels[face.index()]
     }
+}
+
+/// For each ring of the layer, a number that it shares with the other rings of its polygon.
+fn polygon_numbers(graph: &Graph) -> Result<Vec<u32>> {
+    memory::collect(graph.features.layer.paths().iter().scan(0, |count, path| {
+        *count += u32::from(path.kind == PathKind::Shell);
+        Some(*count)
+    }))
 }
 
 fn windings(faces: &Faces, passes: &Passes, host: &dyn Host) -> Result<Vec<Windings>> {

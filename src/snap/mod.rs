@@ -30,6 +30,7 @@ mod graph;
 mod ids;
 mod index;
 mod labels;
+mod nesting;
 mod noding;
 mod owners;
 mod points;
