@@ -80,7 +80,8 @@ FROM generate_series(0, 1950, 50) x, generate_series(0, 1950, 50) y
 UNION ALL VALUES (2001, ST_MakeEnvelope(2000.3, 0, 9000, 2000, 3857)), (2002, ST_MakeEnvelope(0, 5000, 50, 5050, 3857));
 CALL ST_CreateTileLayer('specks', 'geom', 'sifted', id_column => 'id');
 SELECT test.ok(count(*) BETWEEN least_rows AND most_rows AND bool_or(id = 2002) = (zoom = 14), 'rows at zoom ' || zoom),
-    test.ok(GeometryType(ground) = 'POLYGON' AND ST_NRings(ground) = 1 AND abs(ST_Area(ground) / 18e6 - 1) < 0.01, 'no hole at zoom ' || zoom)
+    test.ok(GeometryType(ground) = 'POLYGON' AND ST_NRings(ground) = 1
+        AND ST_HausdorffDistance(ground, ST_MakeEnvelope(0, 0, 9000, 2000, 3857)) < ST_ZoomTolerance(zoom, 0.5), 'no hole at zoom ' || zoom)
 FROM (VALUES (14, 1602, 1602), (7, 1, 20)) AS cases (zoom, least_rows, most_rows), shown('sifted', zoom),
     LATERAL (SELECT ST_Union(geom) FROM shown('sifted', zoom) WHERE id <> 2002) AS whole (ground)
 GROUP BY zoom, least_rows, most_rows, ground;
