@@ -147,7 +147,7 @@ impl Graph<'_> {
                     host.poll()?;
                 }
             }
-            // Of the vertices that merge into the end of a line, it is the end that counts.
+            // Where several vertices merge into the end of a line, it keeps its own Z and M.
             if let Some(ordinates) = new.ordinates.as_mut().filter(|_| !walk.is_ring())
                 && let [_, .., last] = &mut ordinates[first..]
             {

@@ -154,7 +154,7 @@ impl<'a> Features<'a> {
     }
 
     /// A path's vertices along its course, without the one that closes a ring.
-    pub(super) fn walk(&self, path: usize) -> impl DoubleEndedIterator<Item = usize> + use<> {
+    pub fn walk(&self, path: usize) -> impl DoubleEndedIterator<Item = usize> + use<> {
         let (vertices, course) = (open(self.layer, &self.layer.paths()[path]), self.courses[path]);
         let (offset, len) = (course.offset as usize, vertices.len());
         (0..len).map(move |step| {

@@ -31,14 +31,14 @@ type Windings = SmallVec<[(u32, i32); 2]>;
 /// The label of every face.
 pub struct Labels {
     labels: Vec<Label>,
-    pub(super) passes: Passes,
+    pub(super) departures: Departures,
 }
 
 impl Labels {
     /// Labels the faces as the graph's rings enclose them.
     pub fn new(faces: &Faces, host: &dyn Host) -> Result<Self> {
-        let (graph, passes) = (faces.graph, Passes::new(faces.graph, host)?);
-        let windings = windings(faces, &passes, host)?;
+        let (graph, departures) = (faces.graph, Departures::new(faces.graph, host)?);
+        let windings = windings(faces, &departures, host)?;
         let mut enclosures = memory::collect(faces.bounded().flat_map(|face| {
             windings[face.index()].iter().map(move |&(ring, _)| Enclosure { ring, face })
         }))?;
@@ -58,7 +58,7 @@ impl Labels {
                 }
             })?;
         }
-        Ok(Self { labels, passes })
+        Ok(Self { labels, departures })
     }
 
     /// Does a feature cover a face?
@@ -98,7 +98,7 @@ fn polygon_numbers(graph: &Graph) -> Result<Vec<u32>> {
     }))
 }
 
-fn windings(faces: &Faces, passes: &Passes, host: &dyn Host) -> Result<Vec<Windings>> {
+fn windings(faces: &Faces, departures: &Departures, host: &dyn Host) -> Result<Vec<Windings>> {
     let graph = faces.graph;
     let mut windings = memory::filled(faces.count(), Windings::new())?;
     let (mut reached, mut pending) = (Bits::new(faces.count())?, vec![Face::OUTSIDE]);
@@ -111,7 +111,7 @@ fn windings(faces: &Faces, passes: &Passes, host: &dyn Host) -> Result<Vec<Windi
             }
             host.poll()?;
             let mut rings = windings[face.index()].clone();
-            for stop in passes.along(half.edge()) {
+            for stop in departures.along(half.edge()) {
                 let (ring, step) =
                     (graph.walk_at(stop) as u32, if graph.exits[stop] == half { -1 } else { 1 });
                 match rings.binary_search_by_key(&ring, |known| known.0) {
@@ -129,12 +129,12 @@ fn windings(faces: &Faces, passes: &Passes, host: &dyn Host) -> Result<Vec<Windi
 }
 
 /// For each edge, a list of the stops from which a ring leaves along it.
-pub(super) struct Passes {
+pub(super) struct Departures {
     latest: Vec<u32>,
     earlier: Vec<u32>,
 }
 
-impl Passes {
+impl Departures {
     fn new(graph: &Graph, host: &dyn Host) -> Result<Self> {
         let mut latest = memory::filled(graph.edges().len(), u32::MAX)?;
         let mut earlier = memory::filled(graph.exits.len(), u32::MAX)?;

@@ -36,6 +36,8 @@ mod owners;
 mod points;
 mod rebuild;
 mod rings;
+#[cfg(test)]
+mod tests;
 mod walks;
 
 pub use edits::Edits;

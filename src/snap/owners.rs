@@ -15,7 +15,7 @@ impl Owners {
 
 /// A set as its last member and the set of those before it.
 #[derive(Clone, Copy)]
-struct Link {
+struct Entry {
     last: Rank,
     before: Owners,
     first: Rank,
@@ -24,24 +24,24 @@ struct Link {
 }
 
 /// All sets, as a tree in which each extends its parent by a higher rank.
-pub struct OwnerSets(Vec<Link>);
+pub struct OwnerSets(Vec<Entry>);
 
 impl OwnerSets {
     pub(super) fn new() -> Result<Self> {
         let (none, nobody) = (Owners::NONE, Rank(u32::MAX));
-        memory::filled(1, Link { last: nobody, before: none, first: nobody, extension: none })
+        memory::filled(1, Entry { last: nobody, before: none, first: nobody, extension: none })
             .map(Self)
     }
 
     /// The set that also has `rank`, which is at least as high as any that was added before.
     #[inline(always)]
     pub(super) fn with(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
-        let link = self.link(set);
-        if link.last == rank {
+        let entry = self.entry(set);
+        if entry.last == rank {
             return Ok(set);
         }
-        if self.link(link.extension).last == rank {
-            return Ok(link.extension);
+        if self.entry(entry.extension).last == rank {
+            return Ok(entry.extension);
         }
         self.extend(set, rank)
     }
@@ -49,35 +49,35 @@ impl OwnerSets {
     #[cold]
     fn extend(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
         let (fresh, first) = (Owners(self.0.len() as u32), self.first(set).min(rank));
-        self.0.try_push(Link { last: rank, before: set, first, extension: Owners::NONE })?;
+        self.0.try_push(Entry { last: rank, before: set, first, extension: Owners::NONE })?;
         self.0[set.0 as usize].extension = fresh;
         Ok(fresh)
     }
 
     #[inline]
-    fn link(&self, set: Owners) -> Link {
+    fn entry(&self, set: Owners) -> Entry {
         self.0[set.0 as usize]
     }
 
     /// The member that takes precedence.
     #[inline]
     pub fn first(&self, set: Owners) -> Rank {
-        self.link(set).first
+        self.entry(set).first
     }
 
     /// The only member, if there is just one.
     #[inline]
     pub fn only(&self, set: Owners) -> Option<Rank> {
-        Some(self.link(set)).filter(|link| link.first == link.last).map(|link| link.first)
+        Some(self.entry(set)).filter(|entry| entry.first == entry.last).map(|entry| entry.first)
     }
 
     /// The members, from the highest rank down.
     #[inline]
     pub fn members(&self, mut set: Owners) -> impl Iterator<Item = Rank> + Clone {
         std::iter::from_fn(move || {
-            let link = (set != Owners::NONE).then(|| self.link(set))?;
-            set = link.before;
-            Some(link.last)
+            let entry = (set != Owners::NONE).then(|| self.entry(set))?;
+            set = entry.before;
+            Some(entry.last)
         })
     }
 
@@ -85,7 +85,7 @@ impl OwnerSets {
     #[inline]
     pub fn are_disjoint(&self, mut a: Owners, mut b: Owners) -> bool {
         while a != Owners::NONE && b != Owners::NONE {
-            let (ours, theirs) = (self.link(a), self.link(b));
+            let (ours, theirs) = (self.entry(a), self.entry(b));
             match ours.last.cmp(&theirs.last) {
                 std::cmp::Ordering::Greater => a = ours.before,
                 std::cmp::Ordering::Less => b = theirs.before,

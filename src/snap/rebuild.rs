@@ -192,7 +192,7 @@ impl Rings<'_> {
 
     /// A stop from which one of the walks runs along this edge.
     fn stop_on(&self, half: HalfEdge) -> Option<usize> {
-        self.labels.passes.along(half.edge()).find(|stop| self.stops().contains(stop))
+        self.labels.departures.along(half.edge()).find(|stop| self.stops().contains(stop))
     }
 
     /// The walk that a ring follows, if any.
