@@ -32,6 +32,11 @@ pub enum Notice {
         }
     )]
     NearlyMatching { rows: usize, distance: f64, takes_snap: bool },
+    #[error(
+        "cleaning left a sliver open at ({x} {y}), and perhaps others, \
+         so that no row would vanish or move too far"
+    )]
+    SliverLeft { x: f64, y: f64 },
 }
 
 impl Notice {
@@ -39,6 +44,7 @@ impl Notice {
     pub fn hint(&self) -> Option<&'static str> {
         match self {
             Self::ToleranceInDegrees { .. } => Some("Pass '{\"lonlat\": true}' as the options."),
+            Self::SliverLeft { .. } => Some("Use a distance below the width of the smallest rows."),
             _ => None,
         }
     }

@@ -1,9 +1,7 @@
-//! Finds the vertices that lie across a sliver from another feature's outline.
+//! Finds the *approaches*: the vertices that face another feature's edge across a sliver.
 //!
-//! Being near is not enough, or a clean layer would lose every detail smaller than the distance.
-//! Looking outwards from a vertex, the features that have it are its *kin*, and so is every
-//! feature that shares a nearer point with kin. Only an edge of no kin, with no edge in between,
-//! lies across a sliver.
+//! A vertex near a foreign edge is not enough, or a clean layer would lose every detail that is
+//! smaller than the distance. In both figures, the vertex `v` of A is near the edge of C:
 //!
 //! ```text
 //!      A  |B|  C             A  |  |  C
@@ -12,6 +10,11 @@
 //!    B is thin, but all       a gap: v approaches
 //!    borders are shared       the edge of C
 //! ```
+//!
+//! To tell them apart, the search goes through the outlines around `v` from the nearest out, and
+//! collects the features that are joined to it, its *kin*. They are those that have `v`, and then
+//! those that have any outline that it passes. On the left that is A and B, and as B has the edge
+//! of C too, it is no approach. The first edge that no kin has and no other edge hides is one.
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -25,16 +28,21 @@ use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edge, EdgeIndex, Graph, Owners, Rank, Run, Vertex};
 use crate::{Error, Result};
 
-/// A thread takes this many runs at once.
+/// A thread takes this many runs at once. With far fewer, each batch's buffers would cost more than
+/// its search. With far more, a layer would have too few batches to share.
 const BATCH: usize = 1 << 10;
-/// Most slivers are far narrower than the distance, so this share of it is searched first.
+/// Most slivers are far narrower than the distance, so this share of it is searched first. It
+/// changes no result, but without it a large distance takes over twice as long.
 const FIRST_LOOK: f64 = 1.0 / 32.0;
-/// The search gives up if a run has more runs within reach than this on average,
+/// The search gives up if a run has more runs within reach than this on average. Without a limit,
+/// a distance in the wrong units would take time that grows with the square of the layer.
 const MOST_NEIGHBOURS: usize = 512;
-/// unless it takes no more than this many looks at a run in all.
+/// This many looks at a run come on top of that limit. Without them, a small layer would be
+/// refused although its square is quickly done.
 const FREE_LOOKS: usize = 1 << 22;
-/// Where no other feature is near, a run costs only a glance.
-const GLANCES_PER_LOOK: usize = 16;
+/// Against the limit, this many looks count as one where no other feature is near. With fewer, one
+/// very detailed outline would be refused.
+const OWN_LOOKS_PER_LOOK: usize = 16;
 
 /// A vertex and the nearest edge across a sliver.
 #[derive(Debug, Clone, Copy)]
@@ -78,7 +86,7 @@ pub(super) fn find(
             });
             all.break_value().map_or(Ok(()), Err)?;
             if !items.iter().any(|&other| search.is_foreign(graph.owners(run.first), other)) {
-                spend(items.len() / GLANCES_PER_LOOK)?;
+                spend(items.len() / OWN_LOOKS_PER_LOOK)?;
                 continue;
             }
             spend(items.len())?;
@@ -151,7 +159,7 @@ impl Near {
     }
 }
 
-/// The nearest point of a run.
+/// The point of a run that is nearest to the vertex.
 #[derive(Clone, Copy)]
 struct Sight {
     distance: f64,
@@ -168,10 +176,10 @@ struct Search<'a> {
     graph: &'a Graph<'a>,
     reach: Reach,
     near: Vec<Near>,
-    /// The owners to whom [`Near::is_foreign`] applies.
+    /// The owners of the vertex for which [`Near::is_foreign`] was last worked out.
     viewer: Option<Owners>,
     sights: Vec<Sight>,
-    /// In order.
+    /// The kin of the vertex so far, by rank.
     kin: Vec<Rank>,
 }
 
@@ -223,7 +231,7 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// The nearest sight that is of no kin and in plain view.
+    /// The nearest sight that no kin has, and that no nearer edge hides.
     fn first_stranger(&mut self, probe: &Probe, owners: Owners) -> Result<Option<Sight>> {
         let sets = &self.graph.sets;
         self.kin.clear();

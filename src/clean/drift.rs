@@ -6,8 +6,10 @@ use crate::geometry::{Coord, EQUATOR, Units, dot, scaled};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edge, Graph, Vertex};
 
-/// Welding moves no outline farther than this many distances, all its passes together.
-const MOST: f32 = 1.5;
+/// Welding moves no outline farther than this many distances, all its passes together. Without a
+/// limit, one that yields pass after pass would break promise 3. At 1 or less, an outline that has
+/// moved by a hair could not close a sliver as wide as the distance.
+const MOST_DRIFT: f32 = 1.5;
 
 /// For each vertex, how many distances it may be from the old outline of a feature that has it.
 /// As distance is convex, no point of an edge is farther off than a blend of its ends'.
@@ -83,7 +85,7 @@ impl Drift {
         }
         let step = scaled(to - from, scale);
         Some(so_far + (dot(step, step).sqrt() / self.reach.distance) as f32)
-            .filter(|&sum| sum <= MOST)
+            .filter(|&sum| sum <= MOST_DRIFT)
     }
 }
 

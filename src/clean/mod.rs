@@ -1,8 +1,6 @@
 //! Mends a layer whose borders nearly match.
 //!
-//! Outlines that run close together are welded into one, and the graph is made planar. Then the
-//! faces that should not be there go to a neighbour: the slivers that welding left, and on request
-//! all overlaps and all specks. The promises, for a distance *d*:
+//! The promises, for a distance *d*:
 //!
 //! 1. **Sound.** Every polygon is valid, and outlines meet only in common vertices and segments.
 //! 2. **Closed.** No gap or overlap narrower than *d* / 2 is left between features.
@@ -10,32 +8,52 @@
 //! 4. **Gentle.** No feature vanishes, and one that needs no mending keeps its bytes.
 //! 5. **Fixed.** The context never moves.
 //!
-//! [`crate::snap`] gives the first. For the fourth, features that would vanish are held in
-//! place as if they were context, and the work starts again.
+//! # The algorithm
+//!
+//! | step | file | does |
+//! |---|---|---|
+//! | 1 | `weld` | Moves outlines that run close together onto one of them, within promise 3. |
+//! | 2 | [`crate::snap`] | Makes the graph planar and labels its faces, which gives promise 1. |
+//! | 3 | `slivers` | Gives the thin faces that welding left to a neighbour. |
+//! | 4 | `overlaps` | With `coverage`, gives each overlap to one feature. |
+//! | 5 | `holding` | If a feature has vanished, holds it in place and goes back to step 1. |
+//! | 6 | `specks` | With `merge_area`, gives small parts and gaps to a neighbour. |
+//! | 7 | `spikes` | With `despike`, takes the narrows of each feature out of the result. |
+//!
+//! # Why it ends
+//!
+//! Welding, noding and step 7 each have a most number of rounds. Steps 3 and 4 settle a face once,
+//! and each merge of step 6 leaves one region fewer. Step 5 goes back only if it holds a feature
+//! that it did not, and the twelfth time it holds them all. Only features that are narrower than
+//! the distance cause a second attempt.
+//!
+//! Promises 3 and 4 come before promise 2. Two features that are held are not welded, and a sliver
+//! stays if no neighbour may take it. [`crate::Notice::SliverLeft`] tells of either.
 
 mod approach;
 mod drift;
+mod handover;
+mod holding;
+mod narrows;
 mod overlaps;
 mod reach;
 mod slivers;
 mod specks;
+mod spikes;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod weld;
 mod width;
 
+use crate::Result;
 use crate::geometry::{Bounds, Units};
-use crate::index::Bits;
 use crate::layer::{Context, Layer};
 use crate::runtime::host::Host;
-use crate::runtime::memory::{self, Grow};
-use crate::snap::{Collapsed, Faces, Feature, Features, Graph, Labels, node, rebuild};
-use crate::{Error, Result};
+use crate::runtime::memory::Grow;
+use crate::snap::{Collapsed, Faces, Features, Graph, Labels, node, rebuild};
+use holding::Holding;
 use reach::Reach;
-
-/// Holding a feature may make the next one vanish. From this attempt on, the smaller are held too,
-const SWEEPING_ATTEMPT: usize = 3;
-/// and after this one all are.
-const ATTEMPTS: usize = 6;
 
 /// What to mend.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,12 +62,18 @@ pub struct Cleaning {
     pub distance: f64,
     /// Whether overlaps of any width go to one feature.
     pub is_coverage: bool,
-    /// Whether a feature's own narrow spikes, cuts, parts and holes go.
+    /// Whether a feature's own narrow spikes, cuts, parts and holes go. At a distance of 0 none is narrow.
     pub despikes: bool,
     /// The area below which parts and enclosed gaps go to a neighbour.
     pub merge_area: f64,
     /// The units of the distance and the area.
     pub units: Units,
+}
+
+impl Cleaning {
+    fn reach(&self) -> Reach {
+        Reach { distance: self.distance, units: self.units }
+    }
 }
 
 /// The layer, mended.
@@ -59,89 +83,57 @@ pub fn clean(
     terms: &Cleaning,
     host: &dyn Host,
 ) -> Result<Layer> {
-    let reach = Reach { distance: terms.distance, units: terms.units };
-    let area = reach.times(2.0).around(Bounds::of(layer.coords()));
+    let surroundings = (contexts, &terms.reach().times(2.0).around(Bounds::of(layer.coords())));
     let mut features = Features::new(layer, host)?;
-    let mut held = Bits::new(features.list().len())?;
-    for attempt in 1.. {
-        let mut graph = Graph::new(&features, (contexts, &area), |point| point, |_| false, host)?;
-        weld::weld(&mut graph, reach, host)?;
-        let index = node(&mut graph, |point| point, host)?;
-        let faces = Faces::new(&graph, index, host)?;
-        let mut labels = Labels::new(&faces, host)?;
-        slivers::merge(&faces, &mut labels, reach, host)?;
-
-        let mut vanished = without_extent(&graph, &labels)?;
-        if terms.is_coverage {
-            overlaps::settle(&faces, &mut labels, terms.units, host)?;
-            // Welding can bury only a slender feature under others. A wider one that is left with
-            // nothing is a duplicate or the like, which holding would only keep from being welded.
-            let lost = without_extent(&graph, &labels)?.into_iter();
-            vanished
-                .try_extend(lost.filter(|&at| is_slender(layer, &features.list()[at], reach)))?;
-        }
-        if vanished.iter().any(|&at| !held.has(at)) {
-            vanished.iter().for_each(|&at| held.add(at));
-            match attempt {
-                ..SWEEPING_ATTEMPT => {}
-                ATTEMPTS => held.add_all(0..features.list().len()),
-                _ => hold_smaller(features.list(), &vanished, &mut held),
-            }
-            drop((faces, labels));
-            drop(graph);
-            features.hold(&held, host)?;
-            continue;
-        }
-        check_lines(layer, vanished.iter().map(|&at| &graph.features.list()[at]))?;
-        if terms.merge_area > 0.0 {
-            specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
-        }
-        return rebuild(&faces, &labels, Collapsed::StaysIfGiven, host);
-    }
-    unreachable!("once all features are held, none is left to hold")
-}
-
-/// Fails if a line vanished though it was held. Noding may join the ends of one that is as short
-/// as a rounding error.
-fn check_lines<'a>(layer: &Layer, vanished: impl Iterator<Item = &'a Feature>) -> Result<()> {
-    let lines = vanished.filter(|feature| feature.member.dimension() == 1);
-    let paths = lines.flat_map(|line| &layer.paths()[line.paths.clone()]);
-    let start = paths.flat_map(|path| layer.points(path)).next();
-    start.map_or(Ok(()), |point| Err(Error::Tangled { x: point.x, y: point.y }))
-}
-
-/// The places among the features of those that had an area or a length, and have none now.
-fn without_extent(graph: &Graph, labels: &Labels) -> Result<Vec<usize>> {
-    let (census, layer) = (labels.census(graph)?, graph.features.layer);
-    let has_vanished = |feature: &Feature| match feature.member.dimension() {
-        2 => census[feature.rank.index()] == 0 && graph.longest_walk(feature.rank) > 0,
-        _ => {
-            let mut paths = layer.paths()[feature.paths.clone()].iter();
-            graph.longest_walk(feature.rank) < 2 && paths.any(|path| layer.is_proper(path))
+    let mut holding = Holding::new(&features)?;
+    let mut mended = loop {
+        match attempt(&features, surroundings, terms, host)? {
+            Attempt::Mended(layer) => break layer,
+            Attempt::Vanished(vanished) => holding.add(&vanished, &mut features, host)?,
         }
     };
-    let features = graph.features.list().iter().enumerate();
-    memory::collect(features.filter(|(_, feature)| has_vanished(feature)).map(|(at, _)| at))
+    drop(features);
+    if terms.despikes && terms.distance > 0.0 {
+        mended = spikes::remove(mended, layer, terms, host)?;
+    }
+    holding.report_slivers(&mended, surroundings, terms.reach(), host)?;
+    Ok(mended)
 }
 
-/// Is a polygon's area less than that of a band, as wide as the reach, around its box?
-fn is_slender(layer: &Layer, feature: &Feature, reach: Reach) -> bool {
-    let paths = layer.paths()[feature.paths.clone()].iter();
-    let bounds = paths.fold(Bounds::EMPTY, |all, path| all.union(Bounds::of(layer.points(path))));
-    let area = |Bounds { min, max }| (max.x - min.x) * (max.y - min.y);
-    feature.size < area(reach.around(bounds)) - area(bounds)
+enum Attempt {
+    Mended(Layer),
+    /// These places of [`Features::list`] would be left with nothing, and not all are held yet.
+    Vanished(Vec<usize>),
 }
 
-/// Holds each feature that is no larger than one of its dimension that vanished.
-fn hold_smaller(features: &[Feature], vanished: &[usize], held: &mut Bits) {
-    let mut largest = [f64::NEG_INFINITY; 3];
-    for feature in vanished.iter().map(|&at| &features[at]) {
-        let largest = &mut largest[feature.member.dimension() as usize];
-        *largest = largest.max(feature.size);
+/// Steps 1 to 6, with the features that are held so far.
+fn attempt(
+    features: &Features,
+    surroundings: (&[&Context], &Bounds),
+    terms: &Cleaning,
+    host: &dyn Host,
+) -> Result<Attempt> {
+    let (layer, list, reach) = (features.layer, features.list(), terms.reach());
+    let mut graph = Graph::new(features, surroundings, |point| point, |_| false, host)?;
+    weld::weld(&mut graph, reach, host)?;
+    let index = node(&mut graph, |point| point, host)?;
+    let faces = Faces::new(&graph, index, host)?;
+    let mut labels = Labels::new(&faces, host)?;
+    let left = slivers::merge(&faces, &mut labels, reach, host)?;
+
+    let mut vanished = holding::vanished(&graph, &labels)?;
+    if terms.is_coverage {
+        overlaps::settle(&faces, &mut labels, terms.units, host)?;
+        // Welding can bury only a slender feature under others. A wider one that is left with
+        // nothing is a duplicate or the like, which holding would only keep from being welded.
+        let lost = holding::vanished(&graph, &labels)?.into_iter();
+        vanished.try_extend(lost.filter(|&at| holding::is_slender(layer, &list[at], reach)))?;
     }
-    for (at, feature) in features.iter().enumerate() {
-        if feature.size <= largest[feature.member.dimension() as usize] {
-            held.add(at);
-        }
+    if vanished.iter().any(|&at| !features.is_fixed(list[at].rank)) {
+        return Ok(Attempt::Vanished(vanished));
     }
+    holding::check_lines(layer, vanished.iter().map(|&at| &list[at]))?;
+    specks::merge(&faces, &mut labels, terms.merge_area, terms.units, host)?;
+    slivers::report(&faces, &labels, &left, reach, host)?;
+    rebuild(&faces, &labels, Collapsed::StaysIfGiven, host).map(Attempt::Mended)
 }

@@ -9,29 +9,31 @@ use std::f64::consts::PI;
 
 use super::reach::Reach;
 use super::width::is_wide;
-use crate::Result;
 use crate::geometry::{Bounds, Coord, Units};
 use crate::index::{Bits, Block, Blocks};
 use crate::layer::Path;
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Face, Faces, Labels, Rank};
+use crate::{Notice, Result};
 
-/// A face is thin if twice its area over its perimeter is below this many distances. That
-/// quotient is never more than its width, so every face narrower than half the distance is thin.
+/// A face is thin if twice its area over its perimeter is below this many distances. That quotient
+/// is never more than its width. So at a half or less, slivers that promise 2 forbids could stay,
+/// and with much more, gaps that are meant would go.
 const THIN: f64 = 0.6;
-/// A piece of an edge that is this many distances long is near if its ends are near enough.
+/// A piece of an edge that is this many distances long is near an outline if its start is, with as
+/// much to spare. At 0, halving an edge might never end. With more, fewer slivers find a neighbour.
 const SLACK: f64 = 1.0 / 64.0;
 
-/// Merges the slivers.
+/// Merges the slivers, and gives those that no neighbour may take.
 pub(super) fn merge(
     faces: &Faces,
     labels: &mut Labels,
     reach: Reach,
     host: &dyn Host,
-) -> Result<()> {
+) -> Result<Vec<Face>> {
     if reach.distance == 0.0 {
-        return Ok(());
+        return Ok(Vec::new());
     }
     let (mut waiting, mut is_waiting) = (Vec::new(), Bits::new(faces.count())?);
     let pinches = faces.graph.pinches(host)?;
@@ -48,14 +50,15 @@ pub(super) fn merge(
         }
     }
     if waiting.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     host::sort_by(host, &mut waiting, Ord::cmp)?;
     let layer = faces.graph.features.layer;
     let outlines = Blocks::new(layer.coords(), layer.paths().iter().map(Path::vertices), host)?;
     let census = labels.census(faces.graph)?;
     let mut merger = Merger { faces, labels, reach, outlines, census, is_waiting, host };
-    // A sliver waits for its first choice to be settled, and then takes what it can get.
+    // At first a sliver goes only across its outline of least precedence, and waits if another
+    // sliver lies there. Those that are left then go to any neighbour that may take them.
     for is_choosy in [true, false] {
         let mut pending = memory::collect(waiting.iter().rev().map(|&(_, face)| face))?;
         while let Some(face) = pending.pop() {
@@ -66,11 +69,43 @@ pub(super) fn merge(
             }
         }
     }
+    memory::collect(faces.bounded().filter(|face| merger.is_waiting.has(face.index())))
+}
+
+/// Gives notice if one of the faces that [`merge`] left is a gap that promise 2 forbids.
+pub(super) fn report(
+    faces: &Faces,
+    labels: &Labels,
+    left: &[Face],
+    reach: Reach,
+    host: &dyn Host,
+) -> Result<()> {
+    for &face in left.iter().filter(|&&face| labels[face].is_empty()) {
+        if !is_wide(faces, face, reach.times(0.25), host)?
+            && let Some(half) = faces.boundary(face).next()
+        {
+            let Coord { x, y } = faces.graph.point(faces.graph.origin(half));
+            host.notice(Notice::SliverLeft { x, y });
+            break;
+        }
+    }
     Ok(())
 }
 
-/// Is a face one feature's own business, like a small lake or island? Then a single outline
-/// bounds it. A lobe that an outline makes by meeting itself is so only away from all others.
+/// Is a face a part or a hole of one feature, and so no sliver however thin? It is if that feature
+/// is on just one side of every edge around it.
+///
+/// Welding can also fold a ring until it touches itself at one of the `pinches`, and the lobe that
+/// this makes looks the same. So a face at a pinch counts only if it is no overlap, and no other
+/// feature has any of its vertices.
+///
+/// ```text
+///    +---------+        +---------+
+///    | A  <=>  |        |    A    |
+///    +---------+        +--o===>--+
+///                       |    B    |
+///    a hole of A        a lobe of A at the pinch o, along B: a sliver
+/// ```
 fn is_own_shape(faces: &Faces, labels: &Labels, face: Face, pinches: &Bits) -> bool {
     let (graph, sets) = (faces.graph, &faces.graph.sets);
     let Some(first) = faces.boundary(face).next() else { return true };
@@ -127,7 +162,7 @@ impl Merger<'_> {
         Ok(false)
     }
 
-    /// Could a face take another's label without any feature vanishing or straying?
+    /// Could a face take another's label, with no feature vanishing or breaking promise 3?
     fn may_take(&self, face: Face, other: Face) -> Result<bool> {
         let (graph, old, new) = (self.faces.graph, &self.labels[face], &self.labels[other]);
         let losers = old.iter().filter(|rank| !new.contains(rank));

@@ -39,6 +39,9 @@ pub(super) fn merge(
     units: Units,
     host: &dyn Host,
 ) -> Result<()> {
+    if limit == 0.0 {
+        return Ok(());
+    }
     let mut regions = Regions::new(faces, labels, limit, units, host)?;
     let specks = faces.bounded().filter(|&face| regions.is_speck(face));
     let mut queue = BTreeSet::new();

@@ -10,6 +10,8 @@ use crate::runtime::memory;
 use crate::snap::{Edits, Graph, Rank};
 
 /// An edge is noise if it is at most this many times as long as outlines moved to reach its ends.
+/// At 0, junctions keep tiny edges that simplifying cannot drop. With no limit, a hairline would be
+/// reason enough to take a true edge of half the distance.
 const NOISE: f32 = 16.0;
 
 /// Where several corners nearly meet, welding may leave two vertices. This moves the second, if it
@@ -48,9 +50,19 @@ pub(super) fn join_junctions(
     if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
 }
 
-/// Takes out the feet, which are the vertices from `given` on, that all walks merely pass. That
-/// gives the outline that stayed its own edges back. A foot with a Z or M of its own is not
-/// idle, but one on the context is: an edge of the context can be followed exactly only as a whole.
+/// Takes out the feet that ended up within a straight edge.
+///
+/// A *foot* is a vertex that welding made, where it dropped one outline's vertex onto the other's
+/// edge. The feet are numbered from `given` on. One is idle if all paths through it come from the
+/// same vertex, go to the same vertex, and do not turn:
+///
+/// ```text
+///    a-------f-------b   =>   a---------------b
+/// ```
+///
+/// So the outline that stayed put gets its own edges back. In a layer with Z or M a foot carries
+/// the values of the vertex that moved, and stays. But one on the context goes even then, as it is
+/// a rounding error off an edge that cannot bend to meet it.
 pub(super) fn drop_idle_feet(graph: &mut Graph, given: usize, host: &dyn Host) -> Result<()> {
     let count = graph.vertex_count();
     if count == given {

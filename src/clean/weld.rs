@@ -35,13 +35,18 @@ use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Edits, Graph, Rank, Vertex};
 
-/// What is left after this many passes goes to [`super::slivers`].
+/// What is left after this many passes goes to [`super::slivers`]. With three, gaps stay open on
+/// real layers. More than ten change next to nothing, and without a limit outlines could take
+/// turns for ever.
 const PASSES: usize = 10;
-/// An approach waits for one beside it that is this many times narrower.
+/// An approach waits for one beside it that is this many times narrower. If none waited, a coast
+/// would be pulled to a corner that its own polygon is about to share.
 const NARROWER: f32 = 4.0;
-/// For this many passes, an edge is not bent if its end may come by itself.
+/// For this many passes, an edge is not bent if its end may come by itself. With none, two vertices
+/// that belong together may both stay, with a kink between them. With all, the bend never comes.
 const PATIENT_PASSES: usize = 3;
-/// The widest hairline, in distances.
+/// The widest hairline, in distances. At 0, a layer that lacks only its T-junctions would have
+/// vertices paired over a whole distance, and many times as much ground would change hands.
 const HAIRLINE: f32 = 1.0 / 32.0;
 
 /// Welds the outlines of a graph. It may leave them crossing.
