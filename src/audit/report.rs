@@ -53,6 +53,8 @@ pub enum Kind {
     OverlapLeft,
     /// Against `merge_area`, a small part with a neighbour or a small enclosed gap is left.
     SpeckLeft,
+    /// Against `despike`, a polygon has a spike, cut, part or hole narrower than half the distance.
+    SpikeLeft,
     /// Against `grid`, a coordinate is not the double nearest to a multiple of the cell.
     OffGrid,
     /// A thin gap or overlap between two polygons became wide. This is only ever a warning.

@@ -77,7 +77,7 @@ impl<'a> Terms<'a> {
 
     /// May ground go from one polygon to another, and their outlines with it?
     pub fn moves_ground(&self) -> bool {
-        self.options.coverage || self.options.merge_area > 0.0
+        self.options.coverage || self.options.despike || self.options.merge_area > 0.0
     }
 
     /// The area below which a ring may go.

@@ -18,6 +18,7 @@ mod ground;
 mod meetings;
 mod near;
 mod specks;
+mod spikes;
 
 use super::batches::BATCH;
 use super::claim::Claim;
@@ -46,6 +47,7 @@ pub fn check(
         (Kind::SliverLeft, distance > 0.0),
         (Kind::OverlapLeft, options.coverage),
         (Kind::SpeckLeft, options.merge_area > 0.0),
+        (Kind::SpikeLeft, options.despike),
         (Kind::OffGrid, options.grid.is_some()),
     ];
     promises.into_iter().filter(|it| it.1).for_each(|(kind, _)| report.look_for(kind));
@@ -70,6 +72,7 @@ pub fn check(
             meetings::check,
             closed::check,
             specks::check,
+            spikes::check,
         ];
         checks.iter().try_for_each(|check| check(terms, feature, report, host))
     })?);
@@ -81,7 +84,7 @@ pub fn check(
 
 /// Is a row sound as it is, and out of reach of everything else? Then cleaning leaves it alone.
 fn needs_no_mending(terms: &Terms, row: &Row, host: &dyn Host) -> Result<bool> {
-    if terms.cell() > 0.0 || terms.small_area() > 0.0 {
+    if terms.cell() > 0.0 || terms.small_area() > 0.0 || terms.options.despike {
         return Ok(false);
     }
     for feature in &row.before {
