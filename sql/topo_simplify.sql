@@ -15,6 +15,7 @@
 \ir clean.sql
 \ir audit.sql
 \ir tiles.sql
+\ir edits.sql
 \ir tile_layers.sql
 \ir table_statements.sql
 \ir tables.sql

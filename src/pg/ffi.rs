@@ -41,6 +41,14 @@ guarded! {
     fn SendFunctionCall(function: *mut FmgrInfo, value: Datum) -> *mut varlena;
     fn ReceiveFunctionCall(function: *mut FmgrInfo, data: StringInfo, of: Oid, typmod: i32) -> Datum;
     fn OidInputFunctionCall(function: Oid, text: *mut c_char, of: Oid, typmod: i32) -> Datum;
+    fn OidFunctionCall1Coll(function: Oid, collation: Oid, first: Datum) -> Datum;
+    fn OidFunctionCall2Coll(function: Oid, collation: Oid, first: Datum, second: Datum) -> Datum;
+    fn datum_image_eq(a: Datum, b: Datum, is_by_value: bool, len: c_int) -> bool;
+    fn get_partition_ancestors(partition: Oid) -> *mut pg_sys::List;
+    fn typeInheritsFrom(child: Oid, ancestor: Oid) -> bool;
+    fn find_all_inheritors(table: Oid, lock: c_int, parents: *mut *mut pg_sys::List) -> *mut pg_sys::List;
+    fn try_relation_open(relation: Oid, lock: c_int) -> pg_sys::Relation;
+    fn simple_heap_insert(relation: pg_sys::Relation, row: pg_sys::HeapTuple);
     fn WinGetPartitionLocalMemory(window: *mut Node, size: usize) -> *mut c_void;
     fn WinGetCurrentPosition(window: *mut Node) -> i64;
     fn WinGetFuncArgInPartition(

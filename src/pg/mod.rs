@@ -14,6 +14,7 @@ mod context;
 mod ffi;
 mod functions;
 mod json;
+mod notes;
 mod notices;
 mod planner;
 mod postgis;

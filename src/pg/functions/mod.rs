@@ -2,6 +2,7 @@
 
 mod audit;
 mod clean;
+mod edits;
 mod rank;
 mod select;
 mod single;
