@@ -14,6 +14,7 @@
 \ir selection.sql
 \ir clean.sql
 \ir audit.sql
+\ir topojson.sql
 \ir tiles.sql
 \ir edits.sql
 \ir tile_layers.sql

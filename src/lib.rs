@@ -5,7 +5,7 @@
 //! | modules | job |
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
-//! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`] | the jobs |
+//! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`], [`topojson`] | the jobs |
 //! | [`sphere`], [`smooth`] | simplifying on the faces of a cube; the stage that rounds corners |
 //! | [`clean`], [`simplify`], [`round`] | the other stages |
 //! | [`snap`], [`topology`], [`options`] | the snapping engine; chains; a call's options |
@@ -35,6 +35,7 @@ pub mod smooth;
 pub mod snap;
 pub mod sphere;
 pub mod tile;
+pub mod topojson;
 pub mod topology;
 
 pub use error::{Error, Result};

@@ -21,7 +21,8 @@ FROM (VALUES
     ('aggregate', 'ST_SimplifySubdivision(geom, tolerance, context, ''dp'', ''{"smooth": 2}'')'),
     ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context)'),
     ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"snap": 0.1, "merge_area": 2}'')'),
-    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"smooth": 2}'')')
+    ('aggregate', 'ST_SimplifyAudit(geom, ST_Simplify(geom, tolerance, true), tolerance, context, ''{"smooth": 2}'')'),
+    ('aggregate', 'ST_AsTopoJSON(ROW(geom), ''f1'', ''{"grid": 0.5}'')')
 ) AS calls (kind, call);
 GRANT SELECT ON test.calls TO PUBLIC;
 

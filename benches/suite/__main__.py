@@ -4,7 +4,19 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from . import cleaning, compare, landmasses, looks, others, report, sphere, table, targets, tiles
+from . import (
+    cleaning,
+    compare,
+    landmasses,
+    looks,
+    others,
+    report,
+    sphere,
+    table,
+    targets,
+    tiles,
+    topojson,
+)
 from .measure import Settings
 
 PARTS: dict[str, Callable[[Settings], None]] = {
@@ -15,6 +27,7 @@ PARTS: dict[str, Callable[[Settings], None]] = {
     "sphere": sphere.run,
     "table": table.run,
     "tiles": tiles.run,
+    "topojson": topojson.run,
     "targets": targets.run,
     "landmasses": landmasses.run,
 }

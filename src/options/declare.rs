@@ -19,6 +19,8 @@ pub enum Taker {
     Classic,
     /// `ST_SelectHausdorffWin` and `ST_RemotenessWin`.
     Selection,
+    /// `ST_AsTopoJSON`.
+    TopoJson,
     /// `ST_SimplifyAudit`, which needs a check for each option that promises something.
     Audit,
 }

@@ -9,6 +9,7 @@ mod declare;
 mod geodesic;
 mod parse;
 mod table;
+mod topojson;
 mod values;
 mod words;
 
@@ -18,6 +19,7 @@ pub use batches::{BatchOptions, BatchPlan};
 pub use declare::Taker;
 use parse::Reader;
 pub use table::Options;
+pub use topojson::TopoJsonOptions;
 pub use values::{Side, Snap, TableName};
 use words::{brief, normalized};
 

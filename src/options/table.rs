@@ -25,7 +25,7 @@ options! {
         hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
 
     /// The cell of the grid to round the result to.
-    grid: Option<f64> = None, CELL, for [Whole, Cleaning, Audit],
+    grid: Option<f64> = None, CELL, for [Whole, Cleaning, TopoJson, Audit],
         hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
 
     /// Under `smooth`, a corner between two edges of at least this length stays sharp.

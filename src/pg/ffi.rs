@@ -38,6 +38,8 @@ guarded! {
     fn JsonbToCString(out: StringInfo, json: *mut JsonbContainer, len: c_int) -> *mut c_char;
     fn pg_server_to_any(text: *const c_char, len: c_int, encoding: c_int) -> *mut c_char;
     fn pg_any_to_server(text: *const c_char, len: c_int, encoding: c_int) -> *mut c_char;
+    fn getExtensionOfObject(catalog: Oid, object: Oid) -> Oid;
+    fn FunctionCall1Coll(function: *mut FmgrInfo, collation: Oid, value: Datum) -> Datum;
     fn SendFunctionCall(function: *mut FmgrInfo, value: Datum) -> *mut varlena;
     fn ReceiveFunctionCall(function: *mut FmgrInfo, data: StringInfo, of: Oid, typmod: i32) -> Datum;
     fn OidInputFunctionCall(function: Oid, text: *mut c_char, of: Oid, typmod: i32) -> Datum;

@@ -18,6 +18,7 @@ mod notes;
 mod notices;
 mod planner;
 mod postgis;
+mod record;
 mod settings;
 mod text;
 mod window;

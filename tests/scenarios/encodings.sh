@@ -23,6 +23,8 @@ for pair in UTF8:größe地図 LATIN1:größe EUC_JP:地図 SQL_ASCII:größe; d
     says "SELECT ST_SimplifySubdivision('POINT(0 0)', 1, NULL, 'dp', '{\"z\": \"$word\"}')" "not \"$word\""
     says "SELECT ST_SimplifyClassic('POINT(0 0)', 1, repeat('$word', 100000))" "unknown method \"$word$word"
     says 'SELECT ST_SimplifySubdivisionWin(refuse(), 1) OVER ()' "$word"
+    expect "$(sql -c "SELECT ST_AsTopoJSON(t, '${word}2', '{\"name\": \"$word\"}')::json #>> '{objects,$word,geometries,0,properties,$word}'
+        FROM (SELECT '$word' AS \"$word\", 'POINT(0 0)'::geometry AS \"${word}2\") t")" "$word" "ST_AsTopoJSON in $PGDATABASE"
     options="jsonb_build_object('other_tables', ARRAY[quote_ident('$word')])"
     expect "$(sql -c "CALL ST_SimplifyTable('\"$word\"', '$word', '${word}2', 2, options => $options)" \
         -c "SELECT ST_NPoints(\"${word}2\") FROM \"$word\"")" 2 "ST_SimplifyTable in $PGDATABASE"

@@ -1,4 +1,4 @@
-# The commands and the SQL of docs/walkthrough.md, with GDAL: from a projected shapefile to GeoJSON.
+# The commands and the SQL of docs/walkthrough.md, with GDAL: from a projected shapefile to GeoJSON and TopoJSON.
 
 . tests/support.sh
 scripts/setup gdal-bin
@@ -25,6 +25,12 @@ ogr2ogr -f PostgreSQL PG: counties.geojson -nln shipped -lco GEOMETRY_NAME=geom 
 expect "$(sql -c 'SELECT count(*) FROM shipped JOIN counties_web USING (name)
     WHERE ST_AsBinary(shipped.geom) = ST_AsBinary(counties_web.geom) AND ST_IsValid(shipped.geom)')" \
     "$(sql -c 'SELECT count(*) FROM published')" 'the file has every row, valid and exact'
+
+bash -ec "$(commands '6. Or write TopoJSON')"
+ogr2ogr -f PostgreSQL PG: counties.topojson -nln arcs -a_srs EPSG:4326 -lco GEOMETRY_NAME=geom
+expect "$(sql -c 'SELECT count(*) FROM arcs JOIN counties_web USING (name)
+    WHERE ST_HausdorffDistance(arcs.geom, counties_web.geom) < 1e-12 AND ST_IsPolygonCW(arcs.geom)')" \
+    "$(sql -c 'SELECT count(*) FROM published')" 'GDAL reads every row of the TopoJSON, clockwise'
 
 overlaps() {
     sql -c "SELECT count(*) > 0 FROM $1 a JOIN $1 b ON a.id < b.id AND a.geom && b.geom

@@ -9,3 +9,4 @@ mod single;
 mod subdivision;
 mod table;
 mod tile;
+mod topojson;
