@@ -53,16 +53,19 @@ RETURN pg_catalog.split_part(pg_catalog.encode(arguments, 'escape'), pg_catalog.
 COMMENT ON FUNCTION @extschema@._topo_simplify_trigger_argument(bytea, integer) IS
     'Internal: one of a trigger''s arguments, each of which ends in a zero byte.';
 
--- The bits of tgtype are those of pg_trigger.h.
+-- A partition's copy of a trigger does not depend on the notes, but has the same watch. The bits of tgtype are those of pg_trigger.h.
 CREATE FUNCTION @extschema@._topo_simplify_note_triggers(notes regclass) RETURNS TABLE (
     watch text, member regclass, event text, trigger_id oid, trigger_name name, enabled "char", version xid
-) LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+) LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+    WITH originals AS (
+        SELECT objid FROM pg_depend WHERE (refclassid, refobjid, classid) = ('pg_class'::regclass, notes, 'pg_trigger'::regclass))
     SELECT @extschema@._topo_simplify_trigger_argument(tgargs, 1), tgrelid,
         CASE tgtype & 60 WHEN 4 THEN 'INSERT' WHEN 8 THEN 'DELETE' WHEN 16 THEN 'UPDATE' WHEN 32 THEN 'TRUNCATE' END,
-        t.oid, tgname, tgenabled, t.xmin
-    FROM pg_depend JOIN pg_trigger t ON classid = 'pg_trigger'::regclass AND objid = t.oid
-    WHERE refclassid = 'pg_class'::regclass AND refobjid = notes AND tgrelid <> notes
-        AND tgfoid = (@extschema@._topo_simplify_schema('topo_simplify'::name) || '._topo_simplify_note()')::regprocedure
+        oid, tgname, tgenabled, xmin
+    FROM pg_trigger
+    WHERE tgfoid = (SELECT (@extschema@._topo_simplify_schema('topo_simplify'::name) || '._topo_simplify_note()')::regprocedure)
+        AND tgrelid <> notes AND (oid IN (TABLE originals)
+            OR tgparentid <> 0 AND tgargs IN (SELECT tgargs FROM pg_trigger WHERE oid = ANY (ARRAY(TABLE originals))))
 $$;
 
 COMMENT ON FUNCTION @extschema@._topo_simplify_note_triggers(regclass) IS

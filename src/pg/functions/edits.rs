@@ -251,7 +251,7 @@ fn warn_of_altered_notes() {
         PgLogLevel::WARNING,
         PgSqlErrorCode::ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
         c"this edit was not noted, as the table for the notes of a live layer or column was altered",
-        Some(c"Drop the live layer or column, and make it again."),
+        Some(c"Make the tile layer again, or call ST_SimplifyTable with the option live."),
     );
 }
 
