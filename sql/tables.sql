@@ -176,7 +176,7 @@ BEGIN
     planned := @extschema@._topo_simplify_plan_table(
         tolerance, method, options, @extschema@._topo_simplify_is_geography(source, geom_column));
     SELECT * INTO plan FROM pg_catalog.jsonb_to_record(planned)
-        AS fields (other_tables pg_catalog.jsonb, options pg_catalog.jsonb, metres pg_catalog.float8);
+        AS fields (live boolean, other_tables pg_catalog.jsonb, options pg_catalog.jsonb, metres pg_catalog.float8);
     SELECT * INTO tables, geom_columns FROM @extschema@._topo_simplify_layer_tables(source, geom_column, plan.other_tables);
     IF context_table IS NOT NULL THEN
         context_column := coalesce(context_column, geom_column);
@@ -195,6 +195,13 @@ BEGIN
             EXECUTE @extschema@._topo_simplify_add_target_sql(parts);
             IF commit_batches THEN COMMIT AND CHAIN; END IF;
         END IF;
+    END LOOP;
+    CALL @extschema@._topo_simplify_follow_edits(plan.live, tables, geom_columns, target_column,
+        context_table, context_column, method, plan.options, plan.metres, commit_batches);
+
+    FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
+        parts := @extschema@._topo_simplify_parts(
+            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, plan.metres);
         -- Boxes in different SRIDs seldom meet, so no batch would notice.
         FOR survey IN EXECUTE @extschema@._topo_simplify_survey_sql(parts) USING srid LOOP END LOOP;
         IF survey.least_srid OPERATOR(pg_catalog.<>) survey.greatest_srid THEN

@@ -19,6 +19,7 @@
 \ir edits.sql
 \ir tile_layers.sql
 \ir table_statements.sql
+\ir live_columns.sql
 \ir tables.sql
 
 -- This has to come last, as it acts on all that the others made.

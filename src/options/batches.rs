@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::declare::{Taker, options};
 use super::parse::{Reader, Split};
 use super::table::Options;
-use super::values::{TABLES, TableName};
+use super::values::{FLAG, TABLES, TableName};
 use crate::{Error, Result};
 
 /// Half the way round the globe, in metres. No two places are farther apart.
@@ -19,6 +19,8 @@ options! {
     #[derive(Debug, Clone, PartialEq, Serialize)]
     pub struct BatchOptions;
 
+    /// Whether to follow edits from now on. Without it, that stays as it is.
+    live: Option<bool> = None, FLAG, for [Table];
     /// The tables that form one layer with the source.
     other_tables: Vec<TableName> = Vec::new(), TABLES, for [Table];
 }
@@ -79,6 +81,7 @@ mod tests {
         assert_eq!(
             plan(r#"{" Other_Tables": ["a"], "CLEARANCE ": 2, "smooth": null}"#, false),
             Ok(json!({
+                "live": null,
                 "other_tables": [{"table": "a", "column": null}],
                 "options": {"clearance": 2},
                 "metres": null,
@@ -91,6 +94,7 @@ mod tests {
         assert_eq!(
             plan(r#"{"other_tables": {"a": "way"}, "clearance": 20, "geodesic": null}"#, true),
             Ok(json!({
+                "live": null,
                 "other_tables": [{"table": "a", "column": "way"}],
                 "options": {"clearance": 20, "geodesic": true},
                 "metres": 121.0,

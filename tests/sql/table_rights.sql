@@ -66,6 +66,21 @@ RESET ROLE;
 SELECT test.equal(array_agg("Post GIS".ST_NPoints(simple) ORDER BY id), '{2,3,1}', 'the result among decoys')
 FROM public.lines;
 
+-- Likewise a live column.
+GRANT TRIGGER ON public.lines, public.marks TO table_mapper;
+GRANT CREATE ON SCHEMA public TO table_mapper;
+SET ROLE table_mapper;
+SET search_path = decoy, pg_catalog;
+CALL "Our %s".ST_SimplifyTable('public.lines', 'geom', 'simple', 2, 'public.marks', options => '{"live": true}');
+RESET ROLE;
+UPDATE public.marks SET geom = 'POINT(5 0.5)';
+SET ROLE table_mapper;
+CALL "Our %s".ST_SimplifyTable('public.lines', 'geom', 'simple', 2, 'public.marks', options => '{"live": false}');
+RESET search_path;
+RESET ROLE;
+SELECT test.equal(array_agg("Post GIS".ST_NPoints(simple) ORDER BY id), '{3,3,1}', 'a live column among decoys')
+FROM public.lines;
+
 -- Rows that a policy protects are left, and the call still ends.
 UPDATE public.lines SET simple = NULL;
 ALTER TABLE public.lines ENABLE ROW LEVEL SECURITY;
