@@ -1,4 +1,5 @@
--- ST_SimplifyTable: tables of any size, in batches. Its statements are in table_statements.sql.
+-- ST_SimplifyTable and ST_CleanTable: tables of any size, in batches. The statements are in
+-- table_statements.sql, and those that only cleaning has in clean_batches.sql.
 --
 -- A procedure that commits may not SET search_path, and the table's triggers need
 -- the caller's. So whatever runs without that SET qualifies every name and operator.
@@ -58,6 +59,10 @@ CREATE FUNCTION @extschema@._topo_simplify_plan_table(tolerance float8, method t
 RETURNS jsonb
 AS 'MODULE_PATHNAME', 'topo_simplify_plan_table' LANGUAGE c IMMUTABLE PARALLEL SAFE;
 
+CREATE FUNCTION @extschema@._topo_simplify_plan_cleaning(distance float8, options jsonb)
+RETURNS jsonb
+AS 'MODULE_PATHNAME', 'topo_simplify_plan_cleaning' LANGUAGE c IMMUTABLE PARALLEL SAFE;
+
 -- The source comes first, and a table that is named twice counts once. Names follow the caller's search path.
 CREATE FUNCTION @extschema@._topo_simplify_layer_tables(
     source regclass, geom_column name, other_tables jsonb, OUT tables regclass[], OUT geom_columns name[]
@@ -83,7 +88,7 @@ END $$;
 
 CREATE FUNCTION @extschema@._topo_simplify_check_table(
     source regclass, geom_column name, target_column name,
-    context_table regclass, context_column name, batch_size integer
+    context_table regclass, context_column name, batch_size integer, is_cleaning boolean
 ) RETURNS void LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     complaint text := CASE
@@ -97,6 +102,9 @@ DECLARE
             'context_column needs a context_table'
         WHEN context_table = source AND context_column IN (geom_column, target_column) THEN
             'a layer cannot be its own context; its rows respect each other without one'
+        WHEN is_cleaning AND (@extschema@._topo_simplify_is_geography(source, geom_column)
+            OR @extschema@._topo_simplify_is_geography(context_table, context_column)) THEN
+            'cleaning takes edges for straight lines, and so no geography; use a geometry with the option lonlat'
     END;
     misfit regclass := (
         SELECT member FROM @extschema@._topo_simplify_family(source) WHERE kind NOT IN ('r', 'p') LIMIT 1);
@@ -105,11 +113,14 @@ BEGIN
         RAISE invalid_parameter_value USING MESSAGE = complaint;
     ELSIF misfit IS NOT NULL THEN
         RAISE wrong_object_type USING MESSAGE = format('%s is not a table on this server', misfit),
-            HINT = 'In a view, use ST_SimplifySubdivisionWin or ST_SimplifyWithNeighbors.';
+            HINT = CASE WHEN is_cleaning THEN 'In a view, use ST_CleanSubdivisionWin.'
+                ELSE 'In a view, use ST_SimplifySubdivisionWin or ST_SimplifyWithNeighbors.' END;
     ELSIF @extschema@._topo_simplify_is_distributed(source) THEN
         RAISE feature_not_supported USING
-            MESSAGE = format('ST_SimplifyTable cannot fill %s, which Citus distributes', source),
-            HINT = 'Run ST_SimplifySubdivisionWin on the workers, as the section "Citus" of docs/scale.md shows.';
+            MESSAGE = format('%s cannot fill %s, which Citus distributes',
+                CASE WHEN is_cleaning THEN 'ST_CleanTable' ELSE 'ST_SimplifyTable' END, source),
+            HINT = CASE WHEN is_cleaning THEN 'Clean a copy of it in a local table.'
+                ELSE 'Run ST_SimplifySubdivisionWin on the workers, as the section "Citus" of docs/scale.md shows.' END;
     END IF;
     PERFORM @extschema@._topo_simplify_column_type(source, geom_column, false);
     IF context_table IS NOT NULL THEN
@@ -141,20 +152,20 @@ BEGIN
     END IF;
 END $$;
 
-CREATE PROCEDURE @extschema@.ST_SimplifyTable(
-    source regclass, geom_column name, target_column name, tolerance float8,
-    context_table regclass DEFAULT NULL, context_column name DEFAULT NULL,
-    method text DEFAULT 'dp', options jsonb DEFAULT '{}',
-    batch_size integer DEFAULT NULL, commit_batches boolean DEFAULT false
+-- What both procedures do once they have a plan. In cleaning, the tolerance is the distance.
+CREATE PROCEDURE @extschema@._topo_simplify_fill_table(
+    source regclass, geom_column name, target_column name, tolerance float8, context_table regclass, context_column name,
+    method text, planned jsonb, batch_size integer, commit_batches boolean, is_cleaning boolean
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    planned pg_catalog.jsonb;
     plan pg_catalog.record;
     tables pg_catalog.regclass[];
     geom_columns pg_catalog.name[];
     parts pg_catalog.jsonb;
+    each_table pg_catalog.jsonb[];
     claim pg_catalog.text;
     fill pg_catalog.text;
+    cleaning pg_catalog.record;
     survey pg_catalog.record;
     srid integer;
     totals bigint[];
@@ -163,6 +174,7 @@ DECLARE
     done bigint;
     vertices_before bigint;
     vertices_after bigint;
+    emptied bigint;
     reported bigint;
     has_missed boolean;
     is_filled boolean;
@@ -172,9 +184,6 @@ BEGIN
         COMMIT;
         SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
     END IF;
-    -- An error in an assignment does not quote the statement, as one in a query does.
-    planned := @extschema@._topo_simplify_plan_table(
-        tolerance, method, options, @extschema@._topo_simplify_is_geography(source, geom_column));
     SELECT * INTO plan FROM pg_catalog.jsonb_to_record(planned)
         AS fields (live boolean, other_tables pg_catalog.jsonb, options pg_catalog.jsonb, metres pg_catalog.float8);
     SELECT * INTO tables, geom_columns FROM @extschema@._topo_simplify_layer_tables(source, geom_column, plan.other_tables);
@@ -183,7 +192,7 @@ BEGIN
     END IF;
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         PERFORM @extschema@._topo_simplify_check_table(
-            tables[place], geom_columns[place], target_column, context_table, context_column, batch_size);
+            tables[place], geom_columns[place], target_column, context_table, context_column, batch_size, is_cleaning);
         PERFORM @extschema@._topo_simplify_inspect(tables[place], geom_columns[place], plan.metres IS NOT NULL);
     END LOOP;
     PERFORM @extschema@._topo_simplify_inspect(context_table, context_column, plan.metres IS NOT NULL);
@@ -192,12 +201,15 @@ BEGIN
         parts := @extschema@._topo_simplify_parts(
             tables, geom_columns, place, target_column, context_table, context_column, commit_batches, plan.metres);
         IF @extschema@._topo_simplify_column_type(tables[place], target_column, true) IS NULL THEN
-            EXECUTE @extschema@._topo_simplify_add_target_sql(parts);
+            EXECUTE @extschema@._topo_simplify_add_target_sql(
+                CASE WHEN is_cleaning THEN @extschema@._topo_simplify_widen_type(parts) ELSE parts END);
             IF commit_batches THEN COMMIT AND CHAIN; END IF;
         END IF;
     END LOOP;
-    CALL @extschema@._topo_simplify_follow_edits(plan.live, tables, geom_columns, target_column,
-        context_table, context_column, method, plan.options, plan.metres, commit_batches);
+    IF NOT is_cleaning THEN
+        CALL @extschema@._topo_simplify_follow_edits(plan.live, tables, geom_columns, target_column,
+            context_table, context_column, method, plan.options, plan.metres, commit_batches);
+    END IF;
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
         parts := @extschema@._topo_simplify_parts(
@@ -210,29 +222,39 @@ BEGIN
         END IF;
         srid := survey.least_srid;
         totals[place] := survey.total;
+        each_table[place] := parts;
     END LOOP;
 
     FOR place IN 1 .. pg_catalog.cardinality(tables) LOOP
-        parts := @extschema@._topo_simplify_parts(
-            tables, geom_columns, place, target_column, context_table, context_column, commit_batches, plan.metres);
+        parts := each_table[place];
         IF totals[place] OPERATOR(pg_catalog.=) 0 THEN
             EXECUTE @extschema@._topo_simplify_find_filled_sql(parts) INTO is_filled;
             IF is_filled THEN
                 RAISE NOTICE '%: column % is already filled, so nothing was changed',
                     @extschema@._topo_simplify_qualified(tables[place]), pg_catalog.quote_ident(target_column)
-                USING HINT = 'To simplify with another tolerance, other options or other tables, set it to NULL first.';
+                USING HINT = pg_catalog.format('To %s, other options or other tables, set it to NULL first.',
+                    CASE WHEN is_cleaning THEN 'clean with another distance' ELSE 'simplify with another tolerance' END);
                 CONTINUE;
             END IF;
         END IF;
-        claim := CASE WHEN plan.metres IS NULL THEN @extschema@._topo_simplify_claim_sql(parts)
-            ELSE @extschema@._topo_simplify_claim_on_sphere_sql(parts) END;
-        fill := @extschema@._topo_simplify_fill_sql(parts);
-        SELECT 0, 0, 0, NULL INTO done, vertices_before, vertices_after, reported;
+        IF is_cleaning THEN
+            cleaning := @extschema@._topo_simplify_prepare_cleaning(each_table, place);
+        ELSE
+            claim := CASE WHEN plan.metres IS NULL THEN @extschema@._topo_simplify_claim_sql(parts)
+                ELSE @extschema@._topo_simplify_claim_on_sphere_sql(parts) END;
+            fill := @extschema@._topo_simplify_fill_sql(parts);
+        END IF;
+        SELECT 0, 0, 0, 0, NULL INTO done, vertices_before, vertices_after, emptied, reported;
         LOOP
             has_missed := false;
             FOR batch IN EXECUTE @extschema@._topo_simplify_list_batches_sql(parts)
             USING coalesce(batch_size, 1000), batch_size IS NULL AND totals[place] OPERATOR(pg_catalog.>) 1000 LOOP
-                filled := @extschema@._topo_simplify_fill(claim, fill, batch.tids, batch.keys, tolerance, method, plan.options);
+                IF is_cleaning THEN
+                    filled := @extschema@._topo_simplify_clean(tables, cleaning, batch.tids, batch.keys, tolerance, plan.options);
+                    emptied := emptied OPERATOR(pg_catalog.+) coalesce(filled.emptied, 0);
+                ELSE
+                    filled := @extschema@._topo_simplify_fill(claim, fill, batch.tids, batch.keys, tolerance, method, plan.options);
+                END IF;
                 IF commit_batches THEN COMMIT AND CHAIN; END IF;
                 has_missed := has_missed OR filled.size OPERATOR(pg_catalog.<) pg_catalog.cardinality(batch.tids);
                 done := done OPERATOR(pg_catalog.+) filled.size;
@@ -250,7 +272,39 @@ BEGIN
         END LOOP;
         PERFORM @extschema@._topo_simplify_report(
             tables[place], done, totals[place], vertices_before, vertices_after, reported, true);
+        IF emptied OPERATOR(pg_catalog.>) 0 THEN
+            RAISE NOTICE '%: % of these rows came back empty', @extschema@._topo_simplify_qualified(tables[place]), emptied;
+        END IF;
     END LOOP;
+END $$;
+
+CREATE PROCEDURE @extschema@.ST_SimplifyTable(
+    source regclass, geom_column name, target_column name, tolerance float8,
+    context_table regclass DEFAULT NULL, context_column name DEFAULT NULL,
+    method text DEFAULT 'dp', options jsonb DEFAULT '{}',
+    batch_size integer DEFAULT NULL, commit_batches boolean DEFAULT false
+) LANGUAGE plpgsql AS $$
+DECLARE
+    planned pg_catalog.jsonb;
+BEGIN
+    -- An error in an assignment does not quote the statement, as one in a query does.
+    planned := @extschema@._topo_simplify_plan_table(
+        tolerance, method, options, @extschema@._topo_simplify_is_geography(source, geom_column));
+    CALL @extschema@._topo_simplify_fill_table(source, geom_column, target_column, tolerance, context_table, context_column,
+        method, planned, batch_size, commit_batches, is_cleaning => false);
+END $$;
+
+CREATE PROCEDURE @extschema@.ST_CleanTable(
+    source regclass, geom_column name, target_column name, distance float8,
+    context_table regclass DEFAULT NULL, context_column name DEFAULT NULL, options jsonb DEFAULT '{}',
+    batch_size integer DEFAULT NULL, commit_batches boolean DEFAULT false
+) LANGUAGE plpgsql AS $$
+DECLARE
+    planned pg_catalog.jsonb;
+BEGIN
+    planned := @extschema@._topo_simplify_plan_cleaning(distance, options);
+    CALL @extschema@._topo_simplify_fill_table(source, geom_column, target_column, distance, context_table, context_column,
+        NULL, planned, batch_size, commit_batches, is_cleaning => true);
 END $$;
 
 CREATE FUNCTION @extschema@._topo_simplify_report(
@@ -270,6 +324,14 @@ COMMENT ON PROCEDURE @extschema@.ST_SimplifyTable(
     regclass, name, name, float8, regclass, name, text, jsonb, integer, boolean
 ) IS
     'Fills a column with simplified geometries that fit together, in batches, for a table of any size.';
+COMMENT ON PROCEDURE @extschema@.ST_CleanTable(regclass, name, name, float8, regclass, name, jsonb, integer, boolean) IS
+    'Fills a column with cleaned and rounded geometries that fit together, in batches, for a table of any size.';
+COMMENT ON PROCEDURE @extschema@._topo_simplify_fill_table(
+    regclass, name, name, float8, regclass, name, text, jsonb, integer, boolean, boolean
+) IS
+    'Internal: the checks and the loop over batches of ST_SimplifyTable and ST_CleanTable.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_plan_cleaning(float8, jsonb) IS
+    'Internal: checks the distance and options of ST_CleanTable, and says what they ask for.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_inspect(regclass, name, boolean) IS
     'Internal: refuses a geography on the plane, and warns of a missing index and of hidden rows.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_plan_table(float8, text, jsonb, boolean) IS
@@ -278,8 +340,8 @@ COMMENT ON FUNCTION @extschema@._topo_simplify_layer_tables(regclass, name, json
     'Internal: the tables that form one layer, and their geometry columns.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_is_distributed(regclass) IS
     'Internal: whether Citus spreads a table over its workers.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_check_table(regclass, name, name, regclass, name, integer) IS
-    'Internal: checks the arguments of ST_SimplifyTable.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_check_table(regclass, name, name, regclass, name, integer, boolean) IS
+    'Internal: checks the arguments of ST_SimplifyTable and ST_CleanTable.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_fill(text, text, tid[], text[], float8, text, jsonb) IS
     'Internal: locks and simplifies one batch of ST_SimplifyTable.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_report(

@@ -20,6 +20,7 @@
 \ir tile_layers.sql
 \ir table_statements.sql
 \ir live_columns.sql
+\ir clean_batches.sql
 \ir tables.sql
 
 -- This has to come last, as it acts on all that the others made.

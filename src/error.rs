@@ -93,7 +93,7 @@ impl Error {
             }
             Self::TooDeep(_) => "Flatten the collection with ST_CollectionHomogenize.",
             Self::MemoryLimit(_) | Self::OutOfMemory | Self::TooManyVertices(_) => {
-                "ST_SimplifyTable simplifies a table of any size in batches."
+                "ST_SimplifyTable and ST_CleanTable take a table of any size in batches."
             }
             Self::ResultTooLarge => {
                 "The window function ST_SimplifySubdivisionWin returns one value per row."

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from . import (
+    clean_table,
     cleaning,
     compare,
     landmasses,
@@ -22,6 +23,7 @@ from .measure import Settings
 PARTS: dict[str, Callable[[Settings], None]] = {
     **{layer: partial(compare.run, layer) for layer in compare.LAYERS},
     "cleaning": cleaning.run,
+    "clean_table": clean_table.run,
     "looks": looks.run,
     "others": others.run,
     "sphere": sphere.run,

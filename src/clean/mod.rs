@@ -54,6 +54,7 @@ use crate::runtime::memory::Grow;
 use crate::snap::{Collapsed, Faces, Features, Graph, Labels, node, rebuild};
 use holding::Holding;
 use reach::Reach;
+use weld::Pace;
 
 /// What to mend.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -83,11 +84,32 @@ pub fn clean(
     terms: &Cleaning,
     host: &dyn Host,
 ) -> Result<Layer> {
+    mend(layer, contexts, terms, Pace::Adaptive, host)
+}
+
+/// [`clean`] for a part of a larger layer. Away from its rim, the result is as a rule the same
+/// wherever the part was cut.
+pub fn clean_locally(
+    layer: &Layer,
+    contexts: &[&Context],
+    terms: &Cleaning,
+    host: &dyn Host,
+) -> Result<Layer> {
+    mend(layer, contexts, terms, Pace::Fixed, host)
+}
+
+fn mend(
+    layer: &Layer,
+    contexts: &[&Context],
+    terms: &Cleaning,
+    pace: Pace,
+    host: &dyn Host,
+) -> Result<Layer> {
     let surroundings = (contexts, &terms.reach().times(2.0).around(Bounds::of(layer.coords())));
     let mut features = Features::new(layer, host)?;
     let mut holding = Holding::new(&features)?;
     let mut mended = loop {
-        match attempt(&features, surroundings, terms, host)? {
+        match attempt(&features, surroundings, terms, pace, host)? {
             Attempt::Mended(layer) => break layer,
             Attempt::Vanished(vanished) => holding.add(&vanished, &mut features, host)?,
         }
@@ -111,11 +133,12 @@ fn attempt(
     features: &Features,
     surroundings: (&[&Context], &Bounds),
     terms: &Cleaning,
+    pace: Pace,
     host: &dyn Host,
 ) -> Result<Attempt> {
     let (layer, list, reach) = (features.layer, features.list(), terms.reach());
     let mut graph = Graph::new(features, surroundings, |point| point, |_| false, host)?;
-    weld::weld(&mut graph, reach, host)?;
+    weld::weld(&mut graph, reach, pace, host)?;
     let index = node(&mut graph, |point| point, host)?;
     let faces = Faces::new(&graph, index, host)?;
     let mut labels = Labels::new(&faces, host)?;

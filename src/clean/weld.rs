@@ -49,8 +49,17 @@ const PATIENT_PASSES: usize = 3;
 /// vertices paired over a whole distance, and many times as much ground would change hands.
 const HAIRLINE: f32 = 1.0 / 32.0;
 
+/// When the passes go from hairlines to all slivers, and from waiting to bending.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pace {
+    /// As soon as nothing is left to do in the whole graph.
+    Adaptive,
+    /// At set passes, so that what happens in one place does not hurry another.
+    Fixed,
+}
+
 /// Welds the outlines of a graph. It may leave them crossing.
-pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<()> {
+pub(super) fn weld(graph: &mut Graph, reach: Reach, pace: Pace, host: &dyn Host) -> Result<()> {
     if reach.distance == 0.0 {
         return Ok(());
     }
@@ -62,7 +71,8 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
         if approaches.is_empty() {
             break;
         }
-        let is_fine = number == 0 && approaches.iter().any(|approach| approach.width <= HAIRLINE);
+        let has_hairline = || approaches.iter().any(|approach| approach.width <= HAIRLINE);
+        let is_fine = number == 0 && (pace == Pace::Fixed || has_hairline());
         let limit = if is_fine { HAIRLINE } else { 1.0 };
         drift.survey(graph)?;
         let mut places = memory::filled(graph.vertex_count(), u32::MAX)?;
@@ -81,13 +91,14 @@ pub(super) fn weld(graph: &mut Graph, reach: Reach, host: &dyn Host) -> Result<(
                 false => pass.give_way(approach, foot)?,
             }
         }
-        let is_patient = is_fine || (number < PATIENT_PASSES && !pass.edits.is_empty());
+        let is_busy = pace == Pace::Fixed || !pass.edits.is_empty();
+        let is_patient = is_fine || (number < PATIENT_PASSES && is_busy);
         for at in staying {
             host.poll()?;
             pass.attract(&approaches[at as usize], is_patient)?;
         }
         let edits = { pass }.edits;
-        if edits.is_empty() && !is_fine {
+        if edits.is_empty() && !is_patient {
             break;
         }
         let touched = unsettled.insert(edits.touched(graph)?);

@@ -22,7 +22,7 @@ options! {
     /// Whether to follow edits from now on. Without it, that stays as it is.
     live: Option<bool> = None, FLAG, for [Table];
     /// The tables that form one layer with the source.
-    other_tables: Vec<TableName> = Vec::new(), TABLES, for [Table];
+    other_tables: Vec<TableName> = Vec::new(), TABLES, for [Table, CleaningTable];
 }
 
 /// All that a procedure's SQL needs to know of its options. It gets this as a `jsonb`.
@@ -62,6 +62,13 @@ impl BatchPlan {
         options.extend(is_geography.then(|| ("geodesic".into(), true.into())));
         let metres = engine.geodesic.then(|| tolerance.min(FARTHEST) + engine.clearance + SLACK);
         Ok(Self { own, options, metres })
+    }
+
+    /// The plan of `ST_CleanTable`.
+    pub fn to_clean(json: &str) -> Result<Self> {
+        let reader = Reader { taker: Taker::CleaningTable, method: None, user: "ST_CleanTable" };
+        let Split { own, engine_json: options, .. } = reader.read(json, Options::default())?;
+        Ok(Self { own, options, metres: None })
     }
 }
 

@@ -45,6 +45,13 @@ pub(super) fn check(options: &Options) -> Result<()> {
                 .into(),
         ));
     }
+    if options.first_rows.is_some() && !options.cleans() && options.grid.is_none() {
+        return Err(Error::InvalidArgument(
+            "option \"first_rows\" needs an option of cleaning or \"grid\": \
+             without them, audit the neighbours too"
+                .into(),
+        ));
+    }
     match CONFLICTS.iter().find(|(_, has_both, _)| has_both(options)) {
         Some(&(keys, _, hint)) => Err(Error::Conflict { keys, hint }),
         None => Ok(()),

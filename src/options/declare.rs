@@ -15,6 +15,8 @@ pub enum Taker {
     Ranking,
     /// `ST_CleanSubdivisionWin`.
     Cleaning,
+    /// `ST_CleanTable`.
+    CleaningTable,
     /// `ST_SimplifyClassic`.
     Classic,
     /// `ST_SelectHausdorffWin` and `ST_RemotenessWin`.

@@ -1,7 +1,7 @@
 //! Every option of the engine, declared once.
 
 use super::declare::options;
-use super::values::{ANGLE, CELL, FLAG, PRECISION, SHARE, SIDE, SIZE, SNAP, Side, Snap};
+use super::values::{ANGLE, CELL, COUNT, FLAG, PRECISION, SHARE, SIDE, SIZE, SNAP, Side, Snap};
 
 options! {
     /// The options of one call. The default is what `'{}'` means.
@@ -12,21 +12,24 @@ options! {
     clearance: f64 = 0.0, SIZE, for [Whole, Local, Table, Ranking, Audit];
 
     /// Whether overlaps of any width go to one row.
-    coverage: bool = false, FLAG, for [Whole, Cleaning, Audit],
-        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+    coverage: bool = false, FLAG, for [Whole, Cleaning, CleaningTable, Audit],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanTable.";
 
     /// Whether a row's own spikes, cuts, parts and holes go where they are narrower than half the
     /// cleaning distance.
-    despike: bool = false, FLAG, for [Whole, Cleaning, Audit],
-        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+    despike: bool = false, FLAG, for [Whole, Cleaning, CleaningTable, Audit],
+        hint "It needs the whole layer: clean into a column first, with ST_CleanTable.";
+
+    /// How many rows an audit of cleaning or rounding judges. The later ones are only their neighbours.
+    first_rows: Option<usize> = None, COUNT, for [Audit];
 
     /// As `lonlat`, but edges are arcs of great circles.
     geodesic: bool = false, FLAG, for [Whole, Local, Table, Audit],
         hint "Use it with ST_SimplifySubdivisionWin or ST_SimplifyConsistent, or use lonlat on a geometry.";
 
     /// The cell of the grid to round the result to.
-    grid: Option<f64> = None, CELL, for [Whole, Cleaning, TopoJson, Audit],
-        hint "It needs the whole layer: round the result with ST_CleanSubdivisionWin and a distance of 0.";
+    grid: Option<f64> = None, CELL, for [Whole, Cleaning, CleaningTable, TopoJson, Audit],
+        hint "It needs the whole layer: round the result with ST_CleanTable and a distance of 0.";
 
     /// Under `smooth`, a corner between two edges of at least this length stays sharp.
     keep_corners: Option<f64> = None, SIZE, for [Whole, Local, Table, Audit],
@@ -41,11 +44,11 @@ options! {
 
     /// Whether coordinates are WGS 84 degrees and lengths are metres.
     lonlat: bool = false, FLAG,
-        for [Whole, Local, Table, Ranking, Cleaning, Classic, Selection, Audit];
+        for [Whole, Local, Table, Ranking, Cleaning, CleaningTable, Classic, Selection, Audit];
 
     /// The area below which parts and enclosed gaps go to a neighbour.
     merge_area: f64 = 0.0, SIZE, for [Whole, Cleaning, Audit],
-        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+        hint "It needs the whole layer, as each merge decides the next: use ST_CleanSubdivisionWin.";
 
     /// The sharpest corner that simplification may make, in degrees.
     min_angle: f64 = 0.0, ANGLE, for [Whole, Local, Table, Audit], methods ["minimal"],
@@ -71,7 +74,7 @@ options! {
 
     /// How near each other outlines have to run to become one.
     snap: Snap = Snap::Off, SNAP, for [Whole, Ranking, Audit],
-        hint "It needs the whole layer: clean into a column first, with ST_CleanSubdivisionWin.";
+        hint "It needs the whole layer: clean into a column first, with ST_CleanTable.";
 
     /// Whether M is time, and error is measured to where the result is at that time.
     time: bool = false, FLAG, for [Classic], methods ["dp"],

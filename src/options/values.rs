@@ -16,6 +16,11 @@ pub(super) const FLAG: Domain<bool> = Domain { expected: "true or false", read: 
 pub(super) const SIZE: Domain<f64> =
     Domain { expected: "a number of at least 0", read: |value| number(value, 0.0, f64::INFINITY) };
 
+pub(super) const COUNT: Domain<usize> = Domain {
+    expected: "a whole number of at least 1",
+    read: |value| number(value, 1.0, f64::MAX).filter(|it| it.fract() == 0.0).map(|it| it as usize),
+};
+
 pub(super) const SHARE: Domain<f64> =
     Domain { expected: "a number from 0 to 1", read: |value| number(value, 0.0, 1.0) };
 

@@ -1,8 +1,11 @@
 //! The stages in their order, and the calls that run them.
 
+mod batch;
 mod finish;
 mod output;
+mod seams;
 
+pub use batch::Attempt;
 pub use output::Output;
 
 use crate::clean::{self, Cleaning};
@@ -21,7 +24,8 @@ fn cleaned(job: &Job, host: &dyn Host) -> Result<Output> {
     job.check()?;
     let mut output = Output::default();
     if let Some(terms) = cleaning(job)? {
-        output.reshape(job.layer, host, |layer| clean::clean(layer, job.contexts, &terms, host))?;
+        let clean = if job.settings.options.local { clean::clean_locally } else { clean::clean };
+        output.reshape(job.layer, host, |layer| clean(layer, job.contexts, &terms, host))?;
     }
     Ok(output)
 }

@@ -48,7 +48,7 @@ SELECT test.fails(format($$SELECT ST_SimplifyConsistent('POINT(1e6 0)', 1, optio
 FROM (VALUES ('0', '%positive and finite%'), ('-1', '%positive and finite%'), ('"Infinity"', '%positive and finite%'),
     ('1e-12', '%too fine for double precision: coordinates up to 1000000 need%')) AS cases (cell, pattern);
 SELECT test.fails($$SELECT ST_SimplifyWithNeighbors('POINT(0 0)', 1, NULL, options => '{"grid": 1}')$$,
-    '22023', '%round the result with ST_CleanSubdivisionWin%');
+    '22023', '%round the result with ST_CleanTable%');
 
 -- A T-junction on the corner of a pixel opens no gap.
 SELECT test.equal(ST_NRings(ST_Union(result)), 1, 'a T-junction at a tie')

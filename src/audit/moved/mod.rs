@@ -11,6 +11,9 @@
 //! | rounding | a cell |
 //!
 //! A row that none of these options can have touched gets the plain checks.
+//!
+//! What a row may do depends on its neighbours, so at the rim of a batch it cannot be judged.
+//! `first_rows` leaves those rows out. A pair is judged from its earlier row, and so none is missed.
 
 mod closed;
 mod grid;
@@ -52,6 +55,8 @@ pub fn check(
     ];
     promises.into_iter().filter(|it| it.1).for_each(|(kind, _)| report.look_for(kind));
 
+    let is_judged = |row: RowId| options.first_rows.is_none_or(|count| row.index() < count);
+    let rows = &rows[..rows.partition_point(|row| is_judged(row.id))];
     let alone = in_batches(host, rows.len(), BATCH, |batch, host| {
         let mut report = Report::default();
         for row in &rows[batch] {
@@ -65,6 +70,9 @@ pub fn check(
     alone.into_iter().for_each(|part| report.merge(part));
 
     report.merge(atlas.survey(host, |feature, report, host| {
+        if !feature.row.is_some_and(is_judged) {
+            return Ok(());
+        }
         let checks = [
             grid::check,
             near::check,

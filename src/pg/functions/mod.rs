@@ -2,6 +2,7 @@
 
 mod audit;
 mod clean;
+mod clean_table;
 mod edits;
 mod rank;
 mod select;

@@ -1,7 +1,7 @@
-//! What `ST_SimplifyTable` asks of the library before its first batch.
+//! What `ST_SimplifyTable` and `ST_CleanTable` ask of the library before their first batch.
 
 use crate::Error;
-use crate::options::{BatchPlan, check_tolerance};
+use crate::options::{BatchPlan, check_distance, check_tolerance};
 use crate::pg::call::{Call, Reply, export};
 use crate::pg::json;
 use crate::simplify::Method;
@@ -13,6 +13,7 @@ const IS_GEOGRAPHY: usize = 3;
 
 export! {
     topo_simplify_plan_table => plan,
+    topo_simplify_plan_cleaning => plan_cleaning,
 }
 
 /// `_topo_simplify_plan_table(tolerance, method, options, is_geography)`
@@ -28,5 +29,15 @@ fn plan(call: &Call) -> Reply {
         check_tolerance(tolerance)?,
         args.boolean(IS_GEOGRAPHY) == Some(true),
     )?;
+    Ok(Some(json::write(&plan)))
+}
+
+/// `_topo_simplify_plan_cleaning(distance, options)`
+fn plan_cleaning(call: &Call) -> Reply {
+    let (args, [distance, options]) = (call.args(), [0, 1]);
+    check_distance(args.float(distance).ok_or_else(|| {
+        Error::InvalidArgument("distance must be a finite number of at least 0, not NULL".into())
+    })?)?;
+    let plan = BatchPlan::to_clean(args.json(options).as_deref().unwrap_or("{}"))?;
     Ok(Some(json::write(&plan)))
 }
