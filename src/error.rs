@@ -54,6 +54,8 @@ pub enum Error {
     TooManyVertices(usize),
     #[error("the result is larger than the 1 GB that one value can hold")]
     ResultTooLarge,
+    #[error("the tile layer is damaged: its relation is not as ST_CreateTileLayer made it")]
+    DamagedLayer,
     #[error("canceling statement")]
     Interrupted,
 }
@@ -91,6 +93,7 @@ impl Error {
             Self::Unsupported(_) => {
                 "Convert curves with ST_CurveToLine, and surfaces with ST_ForceSFS."
             }
+            Self::DamagedLayer => "Create it again with the option replace.",
             Self::TooDeep(_) => "Flatten the collection with ST_CollectionHomogenize.",
             Self::MemoryLimit(_) | Self::OutOfMemory | Self::TooManyVertices(_) => {
                 "ST_SimplifyTable and ST_CleanTable take a table of any size in batches."

@@ -5,6 +5,8 @@
 //! | modules | job |
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
+//! | [`generalize`] | one cell of it at one zoom |
+//! | [`piece`] | what its cells hold |
 //! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`], [`topojson`] | the jobs |
 //! | [`sphere`], [`smooth`] | simplifying on the faces of a cube; the stage that rounds corners |
 //! | [`clean`], [`simplify`], [`round`] | the other stages |
@@ -18,6 +20,7 @@ pub mod audit;
 pub mod classic;
 pub mod clean;
 pub mod error;
+pub mod generalize;
 pub mod geometry;
 pub mod index;
 pub mod layer;
@@ -26,6 +29,7 @@ pub mod notice;
 pub mod options;
 #[cfg(feature = "postgres")]
 mod pg;
+pub mod piece;
 pub mod pipeline;
 pub mod round;
 pub mod runtime;

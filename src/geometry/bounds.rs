@@ -111,6 +111,25 @@ impl Bounds {
         f64::EPSILON * self.magnitude()
     }
 
+    /// The part of it that is in `other`, or else the part of `other` that is nearest to it.
+    pub fn within(&self, other: &Self) -> Self {
+        Self { min: other.nearest(self.min), max: other.nearest(self.max) }
+    }
+
+    /// Its point that is nearest to `point`.
+    pub fn nearest(&self, point: Coord) -> Coord {
+        let Self { min, max } = *self;
+        Coord {
+            x: least(greatest(point.x, min.x), max.x),
+            y: least(greatest(point.y, min.y), max.y),
+        }
+    }
+
+    /// Its outline, closed.
+    pub fn ring(&self) -> Vec<Coord> {
+        self.corners().into_iter().chain([self.min]).collect()
+    }
+
     /// The four corners.
     pub fn corners(&self) -> [Coord; 4] {
         let Self { min, max } = *self;

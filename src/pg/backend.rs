@@ -88,6 +88,7 @@ pub fn raise(error: Error) -> ! {
         | Error::TooManyVertices(_)
         | Error::Tangled { .. }
         | Error::ResultTooLarge => ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+        Error::DamagedLayer => ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE,
         Error::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
         Error::Interrupted => ERRCODE_QUERY_CANCELED,
     };

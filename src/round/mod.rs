@@ -40,6 +40,17 @@ use crate::snap::{Collapsed, Faces, Features, Graph, Labels, node, rebuild};
 
 /// The layer on the grid. A row that collapses whole comes back empty.
 pub fn round(layer: &Layer, contexts: &[&Context], grid: &Grid, host: &dyn Host) -> Result<Layer> {
+    round_with(layer, contexts, grid, host, |_, _| Ok(()))
+}
+
+/// [`round`], which lets `inspect` see the rounded faces. What has collapsed is still among their edges.
+pub fn round_with(
+    layer: &Layer,
+    contexts: &[&Context],
+    grid: &Grid,
+    host: &dyn Host,
+    inspect: impl FnOnce(&Faces, &Labels) -> Result<()>,
+) -> Result<Layer> {
     let bounds = Bounds::of(layer.coords());
     let area = bounds.grown(Coord { x: grid.cell(), y: grid.cell() } * 2.0);
     grid.check(&bounds)?;
@@ -50,7 +61,9 @@ pub fn round(layer: &Layer, contexts: &[&Context], grid: &Grid, host: &dyn Host)
     // In exact arithmetic the graph would be planar by now, but crossings and centres are rounded.
     let index = node(&mut graph, |point| grid.point(centre(grid.in_cells(point))), host)?;
     let faces = Faces::new(&graph, index, host)?;
-    rebuild(&faces, &Labels::new(&faces, host)?, Collapsed::Goes, host)
+    let labels = Labels::new(&faces, host)?;
+    inspect(&faces, &labels)?;
+    rebuild(&faces, &labels, Collapsed::Goes, host)
 }
 
 #[cfg(test)]
