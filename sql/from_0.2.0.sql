@@ -6,3 +6,9 @@
 DROP FUNCTION @extschema@._topo_simplify_read_options(regclass, name, float8, text, jsonb);
 DROP FUNCTION @extschema@._topo_simplify_check_table(regclass, name, name, float8, regclass, name, integer);
 DROP FUNCTION @extschema@._topo_simplify_statements(regclass[], name[], integer, name, regclass, name, boolean, float8);
+
+-- tile_layers.sql
+DROP FUNCTION @extschema@._topo_simplify_pieces_query(text, text[], text, integer, integer, float8, text, jsonb);
+DROP FUNCTION @extschema@._topo_simplify_mercator_query(regclass, name, text[], text[]);
+DROP FUNCTION @extschema@._topo_simplify_check_layer(
+    regclass, name, name, text, text[], name, integer, integer, regclass, name, jsonb, float8);

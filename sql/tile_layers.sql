@@ -1,349 +1,254 @@
--- ST_CreateTileLayer: a table as a layer of vector tiles.
+-- ST_CreateTileLayer and ST_DropTileLayer.
 
--- The query of a tile layer's view. Users' dumps hold it, so it may call public functions only.
-CREATE FUNCTION @extschema@._topo_simplify_pieces_query(
-    source text, fields text[], context text,
-    min_zoom integer, max_zoom integer, pixels float8, method text, options jsonb
+-- An error from EXECUTE would quote the statement, which the user did not write.
+CREATE FUNCTION @extschema@._topo_simplify_run(statement text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    detail pg_catalog.text;
+    hint pg_catalog.text;
+BEGIN
+    EXECUTE statement;
+EXCEPTION WHEN OTHERS THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
+    PERFORM @extschema@._topo_simplify_raise(SQLSTATE, SQLERRM, detail, hint);
+END $$;
+
+CREATE FUNCTION @extschema@._topo_simplify_raise(code text, message text, detail text, hint text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    hint := concat_ws(' ', nullif(detail, ''), nullif(hint, ''));
+    IF hint = '' THEN
+        RAISE USING ERRCODE = code, MESSAGE = message;
+    END IF;
+    RAISE USING ERRCODE = code, MESSAGE = message, HINT = hint;
+END $$;
+
+-- The rows of the source and then those of the context, as the library takes them. Only a live layer
+-- needs to know where they are in their tables.
+CREATE FUNCTION @extschema@._topo_simplify_layer_source(
+    source regclass, geom_column name, columns text[], id_column name, context_table regclass, context_column name, own jsonb
 ) RETURNS text LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $body$
-SELECT format($sql$
-    WITH RECURSIVE features AS MATERIALIZED (%2$s),
-
-    -- Each point shows from the first zoom at which it is 4 pixels from all that show before it.
-    points AS (
-        SELECT feature, geom%3$s, %1$s.ST_ZoomTolerance(0, 4) / greatest(%1$s.ST_RemotenessWin(geom) OVER (), 1e-9) AS closeness
-        FROM (SELECT feature, (ST_Dump(geom)).geom%3$s FROM features WHERE ST_Dimension(geom) = 0) AS parts
-        WHERE NOT ST_IsEmpty(geom)
-    ),
-
-    -- The parts of lines and polygons, summed up by tile and by size.
-    census AS (
-        SELECT floor(ST_XMin(box) / %1$s.ST_ZoomTolerance(%6$s, 256)) AS x, floor(ST_YMin(box) / %1$s.ST_ZoomTolerance(%6$s, 256)) AS y,
-            area > 0 AS is_area, count(*)::float8 AS parts, avg(vertices::float8) AS vertices,
-            avg(area) AS area, avg(length) AS length, avg(bytes::float8) AS bytes,
-            avg(ST_XMax(box) - ST_XMin(box) + ST_YMax(box) - ST_YMin(box)) AS span
-        FROM (SELECT Box3D(geom) AS box, ST_NPoints(geom) AS vertices, ST_Area(geom) AS area,
-                  ST_Perimeter(geom) + ST_Length(geom) AS length, bytes
-              FROM (SELECT (ST_Dump(geom)).geom, 32 + %4$s AS bytes FROM features WHERE ST_Dimension(geom) > 0) AS parts
-              OFFSET 0) AS parts
-        WHERE length > 1e-9
-        GROUP BY 1, 2, 3, floor(ln(length))
-    ),
-    -- The zoom after the last stands for all deeper ones. It has every row, to one unit of the last.
-    zooms AS (
-        SELECT zoom, %1$s.ST_ZoomTolerance(zoom, 256) AS tile, 2 ^ (%6$s - zoom)::float8 AS cells,
-            %1$s.ST_ZoomTolerance(CASE WHEN zoom > %6$s THEN zoom + 2 ELSE zoom END, %7$s) AS tolerance
-        FROM generate_series(%5$s, %6$s + 1) AS zoom
-    ),
-    -- For each zoom, what it would take to store, and whether a tile would be too full as it is, or even
-    -- simplified and without specks. A simplified outline has a vertex about every eight tolerances.
-    -- In a tile, a vertex takes two bytes; the first five are among a part's own.
-    forecast AS (
-        SELECT zoom, tile, tolerance, bool_or(has_areas) AS has_areas,
-            sum(stored) AS stored, sum(bytes) / sum(parts) AS bytes,
-            max(as_it_is) > 450000 AS is_full, max(simplified) > 450000 AS is_crowded
-        FROM (SELECT zoom, tile, tolerance, bool_or(is_area) AS has_areas, sum(parts) AS parts,
-                  sum(parts * bytes) AS bytes, sum(share * parts * (16 * kept + bytes + 150)) AS stored,
-                  sum(parts * (bytes + 2 * greatest(0, within * vertices - 5))) AS as_it_is,
-                  sum(share * parts * (bytes + 2 * greatest(0, within * kept - 5))) AS simplified
-              FROM census, zooms, LATERAL (
-                  SELECT least(1, CASE WHEN is_area THEN area / tolerance ELSE 8 * length END / tolerance),
-                      least(1, tile / span), 2 + 1 / (1 / vertices + 8 * tolerance / length)) AS shown (share, within, kept)
-              GROUP BY zoom, tile, tolerance, floor(x / cells), floor(y / cells)) AS tiles
-        GROUP BY zoom, tile, tolerance
-    ),
-    -- A zoom gets a level of its own each time that the space falls to a quarter, which bounds the
-    -- sum; where a tile would be too full; and where that costs next to nothing.
-    starts AS (
-        SELECT *, zoom > %6$s OR is_full OR quarters > lag(quarters) OVER down
-            OR stored < least(0.9 * lag(stored) OVER down, greatest(max(stored) OVER () / 20, 8192)) AS is_level
-        FROM (SELECT *, floor(ln(max(stored) OVER () / stored) / ln(4::float8)) AS quarters FROM forecast) AS graded
-        WINDOW down AS (ORDER BY zoom DESC)
-    ),
-    plan AS MATERIALIZED (
-        SELECT row_number() OVER down AS level, tolerance, tile / 4 AS piece_size, speck_area,
-            int4range(coalesce(lead(zoom) OVER down + 1, %5$s), CASE WHEN zoom <= %6$s THEN zoom + 1 END) AS zooms,
-            CASE WHEN has_areas THEN %8$s END AS snap,
-            jsonb_build_object('merge_area', greatest(speck_area, %9$s), 'coverage', %10$s) AS cleaning,
-            jsonb_build_object('grid', CASE WHEN NOT has_areas AND zoom <= %6$s THEN
-                CASE WHEN is_crowded THEN tolerance ELSE tolerance / 8 END END) || %11$L::jsonb AS options
-        FROM starts, LATERAL (SELECT CASE
-            WHEN zoom <= %6$s AND is_crowded THEN greatest(tolerance ^ 2, tile ^ 2 * bytes / 420000)
-            WHEN zoom < %6$s THEN tolerance ^ 2 ELSE 0 END) AS specks (speck_area)
-        WHERE is_level WINDOW down AS (ORDER BY zoom DESC)
-    ),
-
-    -- Each level is made from the one before. A speck that no neighbour has taken is isolated,
-    -- and goes before simplifying can make others as small.
-    levels AS (
-        SELECT 0::bigint AS level, NULL::int4range AS zooms, 0::float8 AS piece_size, feature, geom%3$s
-        FROM features WHERE ST_Dimension(geom) > 0
-        UNION ALL
-        SELECT level, zooms, piece_size, feature,
-            %1$s.ST_SimplifySubdivisionWin(geom, tolerance, %12$s, %13$L, options) OVER ()%3$s
-        FROM (SELECT level, zooms, piece_size, feature, tolerance, options%3$s, CASE
-                  WHEN speck_area = 0 OR ST_Dimension(geom) < 2 THEN geom
-                  WHEN ST_NumGeometries(geom) > 1 THEN
-                      (SELECT ST_Collect(part.geom) FROM ST_Dump(mended.geom) AS part WHERE ST_Area(part.geom) > 0.99 * speck_area)
-                  WHEN ST_Area(geom) > 0.99 * speck_area THEN geom END AS geom
-              FROM (SELECT step.*, feature%3$s,
-                        coalesce(%1$s.ST_CleanSubdivisionWin(geom, snap, %12$s, cleaning) OVER (), geom) AS geom
-                    FROM levels, LATERAL (SELECT * FROM plan WHERE level = levels.level + 1 OFFSET 0) AS step) AS mended
-              OFFSET 0) AS sifted
-        WHERE NOT ST_IsEmpty(geom)
-    ),
-
-    -- Large rows are halved until they fit a page. The cut is a little off centre, where a regular
-    -- shape has no vertex. A tile's rounding gives the neighbours the vertices that a cut adds.
-    cuts AS (
-        SELECT zooms, feature, geom%3$s, piece_size,
-            ST_NPoints(geom) > 400 AND ST_Length(ST_BoundingDiagonal(geom)) > piece_size AS is_large
-        FROM levels WHERE level > 0
-        UNION ALL
-        SELECT zooms, feature, geom%3$s, piece_size,
-            ST_NPoints(geom) > 400 AND ST_Length(ST_BoundingDiagonal(geom)) > piece_size
-        FROM (SELECT zooms, feature, piece_size%3$s, ST_ClipByBox2D(geom, Box2D(half)) AS geom
-              FROM (SELECT *, Box3D(ST_Expand(ST_BoundingDiagonal(geom), 1)) AS box FROM cuts WHERE is_large OFFSET 0) AS large,
-                  LATERAL (SELECT ST_XMin(box), ST_YMin(box), ST_XMax(box), ST_YMax(box)) AS sides (west, south, east, north),
-                  LATERAL (SELECT west + (east - west) * pi() / 6.3, south + (north - south) * pi() / 6.3) AS cut (x, y),
-                  unnest(CASE WHEN east - west > north - south
-                      THEN ARRAY[ST_MakeEnvelope(west, south, x, north), ST_MakeEnvelope(x, south, east, north)]
-                      ELSE ARRAY[ST_MakeEnvelope(west, south, east, y), ST_MakeEnvelope(west, y, east, north)] END) AS half
-              OFFSET 0) AS halves
-    )
-    SELECT row_number() OVER (), feature, zooms, geom::geometry(Geometry, 3857)%3$s
-    FROM (SELECT feature, zooms, geom%3$s FROM cuts WHERE NOT is_large AND NOT ST_IsEmpty(geom)
-          UNION ALL
-          SELECT feature, int4range(least(%6$s, greatest(%5$s, floor(ln(greatest(closeness, 0.5)) / ln(2::float8)) + 1))::integer, NULL),
-              geom%3$s
-          FROM points) AS pieces
-$sql$,
-    ours, source,
-    (SELECT string_agg(', ' || field, '') FROM unnest(fields) AS field),
-    (SELECT coalesce(string_agg(format('6 + octet_length(concat(%s))', field), ' + '), '0') FROM unnest(fields) AS field),
-    min_zoom, max_zoom, pixels,
-    CASE options -> 'snap' WHEN 'false' THEN '0' ELSE format('greatest(tolerance / 8, %s.ST_ZoomTolerance(%s, %s) / 4, %s)',
-        ours, max_zoom, pixels, CASE jsonb_typeof(options -> 'snap') WHEN 'number' THEN options ->> 'snap' ELSE '0' END) END,
-    coalesce(options ->> 'merge_area', '0'), coalesce(options ->> 'coverage', 'false'),
-    options - '{snap, merge_area, coverage}'::text[], context, method)
-FROM @extschema@._topo_simplify_schema('topo_simplify'::name) AS ours
+    SELECT string_agg(@extschema@._topo_simplify_render(jsonb_build_object(
+        'ours', @extschema@._topo_simplify_schema('topo_simplify'::name),
+        'gis', @extschema@._topo_simplify_schema('postgis'::name),
+        'table', @extschema@._topo_simplify_qualified(relation),
+        'geom', quote_ident(name),
+        'whose', quote_literal(format('column %I of %s', name, relation)),
+        'is_context', is_context,
+        'id', @extschema@._topo_simplify_number_column(relation, (CASE WHEN NOT is_context THEN id_column END)::text,
+            'id_column'::text, 'int8'::regtype),
+        'weight', @extschema@._topo_simplify_number_column(relation, CASE WHEN NOT is_context THEN own ->> 'weight_column' END,
+            'weight_column'::text, 'float8'::regtype),
+        'min_zoom', @extschema@._topo_simplify_number_column(relation, CASE WHEN NOT is_context THEN own ->> 'min_zoom_column' END,
+            'min_zoom_column'::text, 'float8'::regtype),
+        'properties', (
+            SELECT coalesce(string_agg(format(', %s::%s AS field_%s', CASE WHEN is_context THEN 'NULL' ELSE 't.' || quote_ident(listed) END,
+                @extschema@._topo_simplify_field_type(source, listed), place), '' ORDER BY place), '')
+            FROM unnest(columns) WITH ORDINALITY AS fields (listed, place))
+    ), $sql$
+        SELECT {ours}._ST_TileLayerGeom(t.{geom}::{gis}.geometry, {whose}::text) AS _tile_geom, t.{geom}::{gis}.geometry AS _tile_place,
+            {is_context} AS is_context, {id} AS id, {weight} AS weight, {min_zoom} AS min_zoom{properties}
+        FROM {table} AS t
+    $sql$::text), 'UNION ALL' ORDER BY is_context)
+    FROM (VALUES (source, geom_column, false), (context_table, context_column, true)) AS inputs (relation, name, is_context)
+    WHERE relation IS NOT NULL
 $body$;
 
--- A query for the rows of a table, numbered and in Web Mercator. What lies beyond the antimeridian
--- comes in at the other side, and what lies beyond the map's north or south edge is cut off.
-CREATE FUNCTION @extschema@._topo_simplify_mercator_query(relation regclass, geom_column name, fields text[], casts text[])
-RETURNS text LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $body$
-SELECT format($sql$
-    SELECT row_number() OVER () AS feature, ST_Transform(CASE
-        WHEN ST_XMin(box) >= -east AND ST_XMax(box) <= east AND ST_YMin(box) >= -north AND ST_YMax(box) <= north THEN geom
-        ELSE (SELECT ST_CollectionExtract(ST_Collect(ST_Intersection(ST_Translate(valid, 2 * east * turns, 0),
-                  ST_MakeEnvelope(-east, -north, east, north, ST_SRID(geom)))), ST_Dimension(geom) + 1)
-              FROM ST_CollectionExtract(ST_MakeValid(geom), ST_Dimension(geom) + 1) AS valid, generate_series(-1, 1) AS turns)
-        END, 3857) AS geom%3$s
-    FROM (SELECT geom, Box3D(geom) AS box%3$s,
-              CASE ST_SRID(geom) WHEN 3857 THEN 6378137 * pi() ELSE 180 END AS east,
-              CASE ST_SRID(geom) WHEN 3857 THEN 6378137 * pi() ELSE degrees(atan(sinh(pi()))) END AS north
-          -- A transform tears a row that lies around a pole or across the antimeridian. The first kind
-          -- is slit open beforehand. The second is told from a wide row by where its middle is.
-          FROM (SELECT CASE
-                    WHEN ST_SRID(original) IN (3857, 4326)
-                        OR ST_XMax(geom) - ST_XMin(geom) <= 180 AND ST_YMin(geom) > -86 AND ST_YMax(geom) < 86 THEN geom
-                    ELSE coalesce(
-                        (SELECT ST_Transform(ST_CollectionExtract(ST_Intersection(ST_MakeValid(original), ST_Transform(ST_Segmentize(
-                             ST_MakeEnvelope(-179.9999999, -60 * pole, 179.9999999, 86 * pole, 4326), 1), srid)),
-                             ST_Dimension(original) + 1), 4326)
-                         FROM spatial_ref_sys, sign(substring(proj4text FROM 'lat_0=(-?90) ')::float8) AS pole
-                         WHERE srid = ST_SRID(original) AND pole <> 0 AND proj4text ~ 'proj=(stere|laea|aeqd)'),
-                        (SELECT shifted FROM ST_ShiftLongitude(geom) AS shifted
-                         WHERE ST_XMax(geom) - ST_XMin(geom) > 180 AND ST_XMax(shifted) - ST_XMin(shifted) < 180
-                             AND shifted && ST_Expand(ST_ShiftLongitude(ST_Transform(ST_Centroid(original), 4326)), 0, 90)),
-                        geom) END AS geom%3$s
-                FROM (SELECT original, ST_Transform(original, CASE ST_SRID(original) WHEN 3857 THEN 3857 ELSE 4326 END) AS geom%3$s
-                      -- A feature has one dimension, so of a collection the highest counts.
-                      FROM (SELECT CASE GeometryType(geom) WHEN 'GEOMETRYCOLLECTION' THEN (
-                                SELECT ST_CollectionExtract(ST_Collect(part.geom)) FROM ST_Dump(flat.geom) AS part
-                                WHERE NOT ST_IsEmpty(part.geom)) ELSE geom END AS original%3$s
-                            FROM (SELECT ST_Force2D(ST_ForceSFS(t.%2$I::geometry))%4$s FROM %1$s AS t OFFSET 0) AS flat (geom%3$s)
-                            OFFSET 0) AS uniform
-                      WHERE NOT ST_IsEmpty(original) OFFSET 0) AS transformed
-                OFFSET 0) AS whole
-          OFFSET 0) AS measured
-$sql$,
-    @extschema@._topo_simplify_qualified(relation), geom_column,
-    (SELECT string_agg(', ' || field, '') FROM unnest(fields) AS field),
-    (SELECT string_agg(', ' || item, '') FROM unnest(casts) AS item))
-$body$;
+-- The SQL for the record that goes with each geometry of that query.
+CREATE FUNCTION @extschema@._topo_simplify_layer_record(properties integer, is_live boolean) RETURNS text
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT format('ROW(is_context, id, weight, min_zoom, %s%s)',
+        format(CASE WHEN is_live THEN '%s.Box2D(_tile_place)' ELSE 'NULL::%s.box2d' END, @extschema@._topo_simplify_schema('postgis'::name)),
+        (SELECT string_agg(', field_' || place, '' ORDER BY place) FROM generate_series(1, properties) AS place))
+$$;
 
--- The type that a column has in a tile, which knows only numbers, booleans and strings.
--- ST_AsMVT makes a property of each key of a jsonb.
-CREATE FUNCTION @extschema@._topo_simplify_field_type(relation regclass, column_name text) RETURNS regtype
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+-- The columns of a layer's relation, with their types.
+CREATE FUNCTION @extschema@._topo_simplify_layer_columns(source regclass, columns text[], id_column name, own jsonb)
+RETURNS text LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT concat_ws(', ',
+        format('tile_piece bigint, tile_feature bigint, tile_zooms int4range, tile_geom %s.geometry(Geometry, 3857)',
+            @extschema@._topo_simplify_schema('postgis'::name)),
+        (SELECT string_agg(format('%I %s', name, @extschema@._topo_simplify_field_type(source, name)), ', ' ORDER BY place)
+         FROM unnest(columns) WITH ORDINALITY AS listed (name, place)),
+        (SELECT 'tile_id ' || @extschema@._topo_simplify_field_type(source, id_column::text) WHERE id_column IS NOT NULL),
+        CASE WHEN own @> '{"point_count": true}' THEN 'point_count bigint' END,
+        '_tile_cell bigint, _tile_data bytea')
+$$;
+
+-- Martin adds this to the TileJSON. With a maxzoom there, it would refuse deeper tiles. A live layer has
+-- no bounds, as a client would never ask for what is later added outside them.
+CREATE FUNCTION @extschema@._topo_simplify_tilejson(
+    source regclass, pieces regclass, layer_name text, columns text[], min_zoom integer, own jsonb
+) RETURNS jsonb LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 DECLARE
-    type_id regtype := (SELECT atttypid FROM pg_attribute
-        WHERE attrelid = relation AND attname = column_name AND attnum > 0 AND NOT attisdropped);
+    fields jsonb := (
+        SELECT coalesce(jsonb_object_agg(name, CASE type::text WHEN 'text' THEN 'String' WHEN 'boolean' THEN 'Boolean' ELSE 'Number' END), '{}')
+        FROM unnest(columns) AS name, @extschema@._topo_simplify_field_type(source, name) AS type WHERE type <> 'jsonb'::regtype);
+    sides jsonb := (
+        SELECT coalesce(jsonb_object_agg(side || key, value), '{}') FROM jsonb_each(fields), unnest('{left_, right_}'::text[]) AS side);
+    box float8[];
 BEGIN
-    IF type_id IS NULL THEN
-        RAISE undefined_column USING MESSAGE = format('table %s has no column %I', relation, column_name);
+    IF own @> '{"live": false}' THEN
+        EXECUTE format('SELECT ARRAY[%1$s.ST_XMin(box), %1$s.ST_YMin(box), %1$s.ST_XMax(box), %1$s.ST_YMax(box)] '
+            'FROM (SELECT %1$s.ST_Extent(tile_geom) FROM %2$s WHERE upper_inf(tile_zooms)) AS extent (box) WHERE box IS NOT NULL',
+            @extschema@._topo_simplify_schema('postgis'::name), pieces) INTO box;
     END IF;
-    WHILE (SELECT typtype = 'd' FROM pg_type WHERE oid = type_id) LOOP
-        type_id := (SELECT typbasetype FROM pg_type WHERE oid = type_id);
+    RETURN jsonb_strip_nulls(jsonb_build_object(
+        'description', format('Vector tiles of %s', source), 'minzoom', min_zoom,
+        'bounds', (SELECT jsonb_agg(round(degrees(CASE place % 2 WHEN 1 THEN metres / 6378137 ELSE atan(sinh(metres / 6378137)) END)::numeric, 7)
+                   ORDER BY place) FROM unnest(box) WITH ORDINALITY AS sides (metres, place)),
+        'vector_layers', (
+            SELECT jsonb_agg(jsonb_build_object('id', layer_name || suffix, 'fields', listed))
+            FROM (VALUES ('', fields || (CASE WHEN own @> '{"point_count": true}' THEN '{"point_count": "Number"}' ELSE '{}' END)::jsonb, 'true'),
+                         ('_labels', fields, own -> 'labels'), ('_borders', sides, own -> 'borders')) AS layers (suffix, listed, is_there)
+            WHERE is_there = 'true')));
+END $$;
+
+-- Gives a new relation the grants of the one that it replaces, and no others.
+CREATE FUNCTION @extschema@._topo_simplify_copy_grants(old regclass, new regclass) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    statement text;
+BEGIN
+    FOR statement IN
+        SELECT CASE WHEN relation = new THEN format('REVOKE ALL ON %s FROM %s', new, role)
+            ELSE format('GRANT %s %s ON %s TO %s %s', privilege_type, '(' || quote_ident(attname) || ')', new, role,
+                CASE WHEN is_grantable THEN 'WITH GRANT OPTION' END) END
+        FROM (SELECT oid, NULL::name, relacl FROM pg_class WHERE oid IN (old, new)
+              UNION ALL SELECT attrelid, attname, attacl FROM pg_attribute
+              WHERE attrelid = old AND @extschema@._topo_simplify_has_column(new, attname)) AS lists (relation, attname, list),
+            aclexplode(list), LATERAL (SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END) AS named (role)
+        WHERE grantee <> (SELECT relowner FROM pg_class WHERE oid = relation)
+        ORDER BY relation = old
+    LOOP
+        EXECUTE statement;
     END LOOP;
-    RETURN CASE WHEN type_id = ANY ('{bool, int2, int4, int8, float4, float8, jsonb}'::regtype[]) THEN type_id
-        WHEN type_id = 'numeric'::regtype THEN 'float8'::regtype ELSE 'text'::regtype END;
 END $$;
 
-CREATE FUNCTION @extschema@._topo_simplify_check_layer(
-    source regclass, geom_column name, layer_schema name, layer_name text, columns text[], id_column name,
-    min_zoom integer, max_zoom integer, context_table regclass, context_column name, options jsonb, pixels float8
-) RETURNS void LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    misfit text := (SELECT min(key) FROM jsonb_object_keys(options) AS key
-        WHERE key IN ('lonlat', 'geodesic', 'z', 'keep_fraction', 'local') AND options -> key <> 'false');
-    taken text := (SELECT min(name) FROM unnest(columns) AS name
-        WHERE name IN ('tile_piece', 'tile_feature', 'tile_zooms', 'tile_geom', 'tile_id'));
-    complaint text := CASE
-        WHEN num_nulls(source, geom_column, layer_name) > 0 THEN 'source, geom_column and layer_name must not be NULL'
-        WHEN layer_name = '' OR (layer_name || '_pieces')::name::text <> layer_name || '_pieces' THEN
-            format('layer_name must have from 1 to 56 bytes, not %s', octet_length(layer_name))
-        WHEN (0 <= min_zoom AND min_zoom <= max_zoom AND max_zoom <= 24) IS NOT TRUE THEN
-            format('min_zoom and max_zoom must be in order and from 0 to 24, not %L and %L', min_zoom, max_zoom)
-        WHEN (pixels BETWEEN 0.001 AND 256) IS NOT TRUE THEN
-            'pixels must be from 0.001 to 256, not ' || coalesce(pixels::text, 'NULL')
-        WHEN cardinality(columns) > (SELECT count(DISTINCT name) FROM unnest(columns) AS name) THEN
-            'columns must not have a NULL, or a name twice'
-        WHEN geom_column = ANY (columns) THEN format('columns must not have the geometry column %I', geom_column)
-        WHEN taken IS NOT NULL THEN format('the layer needs the name %I for itself; rename that column in a view', taken)
-        WHEN context_table IS NULL AND context_column IS NOT NULL THEN 'context_column needs a context_table'
-        WHEN context_table = source AND coalesce(context_column, geom_column) = geom_column THEN
-            'a layer cannot be its own context; its rows respect each other without one'
-        WHEN misfit IS NOT NULL THEN
-            format('option "%s" does not apply to ST_CreateTileLayer, whose levels are flat, in Web Mercator and set by pixels', misfit)
-    END;
-BEGIN
-    IF complaint IS NOT NULL THEN
-        RAISE invalid_parameter_value USING MESSAGE = complaint;
-    ELSIF layer_schema IS NULL THEN
-        RAISE invalid_schema_name USING MESSAGE = 'no schema has been selected to create in';
-    ELSIF to_regclass(format('%I.%I', layer_schema, layer_name || '_pieces')) IS NOT NULL THEN
-        RAISE duplicate_table USING MESSAGE = format('relation %I already exists', layer_name || '_pieces'),
-            HINT = format('If it is a tile layer, DROP MATERIALIZED VIEW %I CASCADE drops it.', layer_name || '_pieces');
-    ELSIF EXISTS (SELECT FROM pg_proc WHERE proname = layer_name AND pronamespace = quote_ident(layer_schema)::regnamespace) THEN
-        RAISE duplicate_function USING MESSAGE = format('function %I already exists', layer_name);
-    END IF;
-    PERFORM @extschema@._topo_simplify_column_type(source, geom_column, false);
-    IF context_table IS NOT NULL THEN
-        PERFORM @extschema@._topo_simplify_column_type(context_table, coalesce(context_column, geom_column), false);
-    END IF;
-    IF @extschema@._topo_simplify_is_geography(source, geom_column)
-        OR @extschema@._topo_simplify_is_geography(context_table, coalesce(context_column, geom_column)) THEN
-        RAISE datatype_mismatch USING MESSAGE = 'ST_CreateTileLayer draws straight edges, so it takes geometry, not geography',
-            HINT = 'Cast the column in a view, after ST_Segmentize if its edges are long.';
-    END IF;
-    IF id_column IS NOT NULL THEN
-        IF @extschema@._topo_simplify_field_type(source, id_column::text) <> ALL ('{int2, int4, int8}'::regtype[]) THEN
-            RAISE datatype_mismatch USING MESSAGE = format('id_column %I of %s must have an integer type', id_column, source);
-        END IF;
-    END IF;
-END $$;
-
--- Names are resolved among PostGIS's alone. The source is read under the caller's search path,
--- which the functions of a view may need.
+-- The source is read under the caller's search path, which the functions of a view may need. A layer that
+-- replaces another is built under other names, so that the old one is served until the new one is ready.
 CREATE FUNCTION @extschema@._topo_simplify_create_layer(
     source regclass, geom_column name, layer_schema name, layer_name text, columns text[], id_column name,
     min_zoom integer, max_zoom integer, context_table regclass, context_column name,
     method text, options jsonb, pixels float8, callers_path text
-) RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET jit = off SET extra_float_digits = 1 AS $body$
+) RETURNS void LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp SET jit = off SET extra_float_digits = 1 SET synchronize_seqscans = off AS $body$
 DECLARE
-    gis text := @extschema@._topo_simplify_schema('postgis'::name);
-    ours text := @extschema@._topo_simplify_schema('topo_simplify'::name);
+    terms jsonb := jsonb_build_object('name', layer_name, 'columns', ARRAY(SELECT unnest(columns)), 'has_id', id_column IS NOT NULL,
+        'min_zoom', min_zoom, 'max_zoom', max_zoom, 'pixels', pixels, 'method', method, 'options', options);
+    own jsonb;
+    is_live boolean;
+    old regclass;
+    stem text;
     pieces text;
-    tile text;
-    context text := 'NULL';
-    fields record;
-    input record;
-    statement text;
-    has_no_srid boolean;
-    bounds float8[];
+    parts jsonb;
+    fill text;
 BEGIN
-    -- The simplifier checks the method and the options, even if the table is empty.
-    EXECUTE format('SELECT %s.ST_SimplifySubdivisionWin(%L::%s.geometry, 1, NULL, $1, $2) OVER ()', ours, 'POINT(0 0)', gis)
-    USING method, options;
-    options := (SELECT coalesce(jsonb_object_agg(lower(btrim(key)), value), '{}') FROM jsonb_each(jsonb_strip_nulls(options)));
-    PERFORM @extschema@._topo_simplify_check_layer(source, geom_column, layer_schema, layer_name, columns, id_column,
-        min_zoom, max_zoom, context_table, context_column, options, pixels);
-    pieces := format('%I.%I', layer_schema, layer_name || '_pieces');
-    tile := format('%I.%I(z integer, x integer, y integer)', layer_schema, layer_name);
+    PERFORM @extschema@._topo_simplify_check_layer_arguments(source, geom_column, layer_name, columns, context_table, context_column, pixels);
+    own := @extschema@._topo_simplify_plan_layer(terms);
+    is_live := own -> 'live';
+    old := @extschema@._topo_simplify_check_layer_name(layer_schema, layer_name, (own -> 'replace')::boolean);
     context_column := coalesce(context_column, geom_column);
+    PERFORM @extschema@._topo_simplify_check_layer_input(source, geom_column);
+    PERFORM @extschema@._topo_simplify_check_layer_input(context_table, context_column);
 
-    SELECT array_agg('field_' || place ORDER BY place) AS aliases,
-        array_agg(format('t.%I::%s', name, type) ORDER BY place) AS casts,
-        string_agg(', ' || quote_ident(CASE WHEN is_id THEN 'tile_id' ELSE name END), '' ORDER BY place) AS names,
-        coalesce(jsonb_object_agg(name, CASE type::text WHEN 'text' THEN 'String' WHEN 'boolean' THEN 'Boolean' ELSE 'Number' END)
-            FILTER (WHERE NOT is_id AND type <> 'jsonb'::regtype), '{}') AS kinds
-    INTO fields
-    FROM unnest(columns || id_column::text) WITH ORDINALITY AS listed (name, place),
-        LATERAL (SELECT place > cardinality(columns), @extschema@._topo_simplify_field_type(source, name)) AS typed (is_id, type)
-    WHERE name IS NOT NULL;
-    IF context_table IS NOT NULL THEN
-        context := format('(SELECT ST_Collect(geom) FROM (%s) AS context)',
-            @extschema@._topo_simplify_mercator_query(context_table, context_column, NULL::text[], NULL::text[]));
+    stem := CASE WHEN old IS NULL THEN layer_name ELSE 'replacing_' || old::oid END;
+    pieces := format('%I.%I', layer_schema, stem || '_pieces');
+    parts := jsonb_build_object(
+        'ours', @extschema@._topo_simplify_schema('topo_simplify'::name), 'gis', @extschema@._topo_simplify_schema('postgis'::name),
+        'terms', quote_literal(terms), 'pieces', pieces, 'pieces_name', quote_literal(pieces),
+        'tile', format('%I.%I(z integer, x integer, y integer)', layer_schema, layer_name),
+        'source', @extschema@._topo_simplify_layer_source(source, geom_column, columns, id_column, context_table, context_column, own),
+        'record', @extschema@._topo_simplify_layer_record(cardinality(columns), is_live),
+        'columns', @extschema@._topo_simplify_layer_columns(source, columns, id_column, own));
+    parts := parts || jsonb_build_object('query', @extschema@._topo_simplify_render(parts, $sql$
+        SELECT * FROM {ours}._ST_TileLayerPieces({terms}::pg_catalog.jsonb, (
+            SELECT {ours}._ST_TileLayerRows({terms}::pg_catalog.jsonb, _tile_geom, {record})
+            FROM ({source}) AS source WHERE (SELECT {ours}._ST_TileLayerInOrder())
+        ), NULL::{gis}.geometry) AS pieces ({columns})
+    $sql$::text));
+
+    -- Coordinates hardly compress, and a cell is read at each request, so both are stored as they are.
+    IF is_live THEN
+        PERFORM @extschema@._topo_simplify_watch_layer(layer_schema, stem, parts ->> 'source', source, geom_column,
+            columns || ARRAY[id_column::text, own ->> 'weight_column', own ->> 'min_zoom_column'], context_table, context_column);
+        fill := @extschema@._topo_simplify_render(parts, 'INSERT INTO {pieces} {query}'::text);
+    ELSE
+        fill := 'REFRESH MATERIALIZED VIEW ' || pieces;
     END IF;
-
-    FOR input IN
-        SELECT @extschema@._topo_simplify_qualified(relation) AS relation, name
-        FROM (VALUES (source, geom_column), (context_table, context_column)) AS inputs (relation, name) WHERE relation IS NOT NULL
-    LOOP
-        statement := format('SELECT true FROM %1$s AS t WHERE %3$s.ST_SRID(t.%2$I::%3$s.geometry) OPERATOR(pg_catalog.=) 0 '
-            'AND NOT %3$s.ST_IsEmpty(t.%2$I::%3$s.geometry) LIMIT 1', input.relation, input.name, gis);
-        PERFORM set_config('search_path', callers_path, true);
-        EXECUTE statement INTO has_no_srid;
-        PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
-        IF has_no_srid THEN
-            RAISE invalid_parameter_value USING
-                MESSAGE = format('column %I of %s has SRID 0, so its place on the map is unknown', input.name, input.relation),
-                HINT = 'Give it its SRID with UpdateGeometrySRID or ST_SetSRID.';
-        END IF;
-    END LOOP;
-
-    -- Coordinates hardly compress, so a piece that fits a page is stored as it is.
-    statement := format($sql$
-        CREATE MATERIALIZED VIEW %s (tile_piece, tile_feature, tile_zooms, tile_geom%s)
-        WITH (toast_tuple_target = 8160) AS %s WITH NO DATA
-    $sql$, pieces, fields.names, @extschema@._topo_simplify_pieces_query(
-        @extschema@._topo_simplify_mercator_query(source, geom_column, fields.aliases, fields.casts),
-        fields.aliases, context, min_zoom, max_zoom, pixels, method, options));
-    -- The rounding unites the pieces of a polygon, and ST_LineMerge those of a line.
-    statement := statement || format($sql$;
-        CREATE FUNCTION %1$s RETURNS bytea STABLE STRICT PARALLEL SAFE SET jit = off
-        RETURN (
-            SELECT ST_AsMVT(features.*, %3$L, 4096, 'tile_geom', %4$L)
-            FROM (SELECT CASE WHEN tile_piece > 1 AND ST_Dimension(tile_geom) = 1 THEN ST_LineMerge(tile_geom)
-                      ELSE tile_geom END AS tile_geom%5$s
-                  FROM (SELECT %6$s.ST_AsMVTGeomWin(ST_Collect(tile_geom), (SELECT Box2D(ST_TileEnvelope($1, $2, $3))), 4096, 64)
-                                OVER () AS tile_geom, count(*) AS tile_piece%5$s
-                        FROM (SELECT * FROM %2$s
-                              WHERE tile_zooms @> $1 AND tile_geom && ST_TileEnvelope($1, $2, $3, margin => 64.5 / 4096)
-                              ORDER BY tile_feature, tile_piece) AS pieces
-                        GROUP BY tile_feature%5$s ORDER BY tile_feature) AS rounded
-                  WHERE tile_geom IS NOT NULL) AS features)
-    $sql$, tile, pieces, layer_name, CASE WHEN id_column IS NOT NULL THEN 'tile_id' END, fields.names, ours);
-    PERFORM set_config('search_path', gis || ', pg_temp', true);
-    EXECUTE statement;
-    PERFORM pg_catalog.set_config('search_path', callers_path, true);
-    EXECUTE pg_catalog.format('REFRESH MATERIALIZED VIEW %s', pieces);
+    PERFORM @extschema@._topo_simplify_run(@extschema@._topo_simplify_render(parts, CASE WHEN is_live
+        THEN 'CREATE TABLE {pieces} ({columns}) WITH (toast_tuple_target = 8160); ALTER TABLE'
+        ELSE 'CREATE MATERIALIZED VIEW {pieces} WITH (toast_tuple_target = 8160) AS {query} WITH NO DATA; ALTER MATERIALIZED VIEW'
+        END || ' {pieces} ALTER _tile_data SET STORAGE EXTERNAL'));
+    PERFORM set_config('search_path', CASE WHEN is_live THEN 'pg_catalog, pg_temp' ELSE callers_path END, true);
+    PERFORM @extschema@._topo_simplify_run(fill);
     PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
 
-    EXECUTE format('CREATE UNIQUE INDEX ON %1$s (tile_piece); CREATE INDEX ON %1$s USING gist (tile_zooms, tile_geom); '
-        'ANALYZE %1$s (tile_zooms, tile_geom)', pieces);
-    EXECUTE format($sql$
-        SELECT ARRAY[%2$s.ST_XMin(box), %2$s.ST_YMin(box), %2$s.ST_XMax(box), %2$s.ST_YMax(box)]
-        FROM (SELECT %2$s.Box3D(%2$s.ST_Transform(%2$s.ST_SetSRID(%2$s.ST_Extent(tile_geom)::%2$s.geometry, 3857), 4326))
-              FROM %1$s) AS extent (box) WHERE box IS NOT NULL
-    $sql$, pieces, gis) INTO bounds;
-    -- Martin adds this to the TileJSON. With a maxzoom there, it would refuse deeper tiles.
-    EXECUTE format('COMMENT ON FUNCTION %s IS %L', tile, jsonb_strip_nulls(jsonb_build_object(
-        'description', format('Vector tiles of %s', source), 'minzoom', min_zoom, 'bounds', bounds,
-        'vector_layers', jsonb_build_array(jsonb_build_object('id', layer_name, 'fields', fields.kinds)))));
+    PERFORM @extschema@._topo_simplify_run(@extschema@._topo_simplify_render(parts, CASE WHEN is_live
+        THEN 'ALTER TABLE {pieces} ADD PRIMARY KEY (_tile_cell, tile_piece);'
+        ELSE 'CREATE UNIQUE INDEX ON {pieces} (_tile_cell, tile_piece);' END || $sql$
+        ANALYZE {pieces} (tile_zooms, _tile_cell);
+        CREATE OR REPLACE FUNCTION {tile} RETURNS bytea STABLE STRICT PARALLEL SAFE
+        RETURN {ours}._ST_TileLayerTile({pieces_name}::regclass, z, x, y)
+    $sql$));
+    EXECUTE format('COMMENT ON FUNCTION %s IS %L', parts ->> 'tile',
+        @extschema@._topo_simplify_tilejson(source, pieces::regclass, layer_name, columns, min_zoom, own));
+    IF old IS NOT NULL THEN
+        PERFORM @extschema@._topo_simplify_swap_layer(old, layer_schema, stem, layer_name);
+    END IF;
 END $body$;
+
+-- Puts the relations of a new layer in the place of the old ones.
+CREATE FUNCTION @extschema@._topo_simplify_swap_layer(old regclass, layer_schema name, stem text, layer_name text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    owner regrole := (SELECT relowner FROM pg_class WHERE oid = old);
+    new regclass := format('%I.%I', layer_schema, stem || '_pieces');
+    suffix text;
+BEGIN
+    PERFORM @extschema@._topo_simplify_copy_grants(old, new);
+    PERFORM @extschema@._topo_simplify_drop_relations(layer_schema, layer_name);
+    FOREACH suffix IN ARRAY CASE (SELECT relkind FROM pg_class WHERE oid = new) WHEN 'm' THEN '{_pieces}' ELSE '{_pieces, _source, _edits}'::text[] END LOOP
+        PERFORM @extschema@._topo_simplify_run(format('ALTER TABLE %1$I.%2$I OWNER TO %3$s; ALTER TABLE %1$I.%2$I RENAME TO %4$I',
+            layer_schema, stem || suffix, owner, layer_name || suffix));
+    END LOOP;
+END $$;
+
+-- Drops what is left of a layer's relations. Only a live one has more than its pieces, so a user's own
+-- table of such a name is safe.
+CREATE FUNCTION @extschema@._topo_simplify_drop_relations(layer_schema name, layer_name text) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    pieces regclass := to_regclass(format('%I.%I', layer_schema, layer_name || '_pieces'));
+    source regclass := to_regclass(format('%I.%I', layer_schema, layer_name || '_source'));
+    edits regclass := to_regclass(format('%I.%I', layer_schema, layer_name || '_edits'));
+    kind "char" := (SELECT relkind FROM pg_class WHERE oid = pieces AND @extschema@._topo_simplify_is_layer(pieces));
+    has_source boolean := @extschema@._topo_simplify_has_column(source, '_tile_place'::name);
+BEGIN
+    IF kind IS NOT NULL THEN
+        PERFORM @extschema@._topo_simplify_run(format('DROP %s %s', CASE kind WHEN 'm' THEN 'MATERIALIZED VIEW' ELSE 'TABLE' END, pieces));
+    END IF;
+    IF has_source THEN
+        PERFORM @extschema@._topo_simplify_run(format('DROP VIEW %s', source));
+    END IF;
+    IF edits IS NOT NULL AND (kind = 'r' OR has_source) THEN
+        PERFORM @extschema@._topo_simplify_drop_notes(edits);
+    END IF;
+END $$;
+
+-- The schema of a layer: the first of the search path that has it, or the one that its name starts with.
+CREATE FUNCTION @extschema@._topo_simplify_find_layer(written text, searched name[], OUT layer_schema name, OUT layer_name text)
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    SELECT nspname, stem INTO layer_schema, layer_name
+    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace, LATERAL (SELECT left(relname, -7)) AS named (stem)
+    WHERE (stem = written AND nspname = ANY (searched) OR written IN (format('%s.%s', nspname, stem), format('%I.%I', nspname, stem)))
+        AND CASE right(relname, 7) WHEN '_pieces' THEN @extschema@._topo_simplify_is_layer(pg_class.oid::regclass)
+            WHEN '_source' THEN @extschema@._topo_simplify_has_column(pg_class.oid::regclass, '_tile_place'::name) END
+    ORDER BY array_position(searched, nspname) LIMIT 1;
+    IF NOT FOUND THEN
+        RAISE undefined_object USING MESSAGE = format('there is no tile layer %s', quote_nullable(written));
+    END IF;
+END $$;
 
 CREATE PROCEDURE @extschema@.ST_CreateTileLayer(
     source regclass, geom_column name, layer_name text,
@@ -358,21 +263,45 @@ BEGIN
         pg_catalog.current_setting('search_path'));
 END $$;
 
+CREATE PROCEDURE @extschema@.ST_DropTileLayer(layer_name text) LANGUAGE plpgsql AS $$
+DECLARE
+    layer pg_catalog.record := @extschema@._topo_simplify_find_layer(layer_name, pg_catalog.current_schemas(true));
+    tile pg_catalog.text := pg_catalog.to_regprocedure(
+        pg_catalog.format('%I.%I(integer, integer, integer)', layer.layer_schema, layer.layer_name));
+BEGIN
+    IF tile IS NOT NULL THEN
+        PERFORM @extschema@._topo_simplify_run(pg_catalog.concat('DROP FUNCTION ', tile));
+    END IF;
+    PERFORM @extschema@._topo_simplify_drop_relations(layer.layer_schema, layer.layer_name);
+END $$;
+
 COMMENT ON PROCEDURE @extschema@.ST_CreateTileLayer(
     regclass, name, text, text[], name, integer, integer, regclass, name, text, jsonb, float8
 ) IS
-    'Makes a materialized view of a layer''s zoom levels, and a function (z, x, y) that gives its vector tiles.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_pieces_query(text, text[], text, integer, integer, float8, text, jsonb) IS
-    'Internal: the query of a tile layer''s materialized view.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_mercator_query(regclass, name, text[], text[]) IS
-    'Internal: a query for the rows of a table in Web Mercator, clipped to the world.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_field_type(regclass, text) IS
-    'Internal: the type that a column has in a tile.';
-COMMENT ON FUNCTION @extschema@._topo_simplify_check_layer(
-    regclass, name, name, text, text[], name, integer, integer, regclass, name, jsonb, float8
-) IS
-    'Internal: checks the arguments of ST_CreateTileLayer.';
+    'Makes a relation of a layer''s zoom levels, and a function (z, x, y) that gives its vector tiles.';
+COMMENT ON PROCEDURE @extschema@.ST_DropTileLayer(text) IS
+    'Drops a tile layer, with its function, triggers and notes of edits.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_run(text) IS
+    'Internal: runs a statement, whose errors then do not quote it.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_raise(text, text, text, text) IS
+    'Internal: raises an error again, without its context.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_layer_source(regclass, name, text[], name, regclass, name, jsonb) IS
+    'Internal: the query for the rows of a tile layer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_layer_record(integer, boolean) IS
+    'Internal: the SQL for the record that goes with each row of a tile layer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_layer_columns(regclass, text[], name, jsonb) IS
+    'Internal: the columns of a tile layer''s relation.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_tilejson(regclass, regclass, text, text[], integer, jsonb) IS
+    'Internal: what a tile server is told about a tile layer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_copy_grants(regclass, regclass) IS
+    'Internal: gives a relation the grants of another.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_create_layer(
     regclass, name, name, text, text[], name, integer, integer, regclass, name, text, jsonb, float8, text
 ) IS
     'Internal: does the work of ST_CreateTileLayer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_swap_layer(regclass, name, text, text) IS
+    'Internal: puts a new tile layer in the place of an old one.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_drop_relations(name, text) IS
+    'Internal: drops the relations of a tile layer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_find_layer(text, name[]) IS
+    'Internal: finds a tile layer by its name.';

@@ -17,7 +17,10 @@
 \ir topojson.sql
 \ir tiles.sql
 \ir edits.sql
+\ir tile_sources.sql
+\ir tile_checks.sql
 \ir tile_layers.sql
+\ir live_layers.sql
 \ir table_statements.sql
 \ir live_columns.sql
 \ir clean_batches.sql

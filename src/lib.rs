@@ -5,6 +5,7 @@
 //! | modules | job |
 //! |---|---|
 //! | `pg` | PostgreSQL, which the rest sees as a [`runtime::host::Host`] |
+//! | [`pyramid`] | a tile layer |
 //! | [`generalize`] | one cell of it at one zoom |
 //! | [`piece`] | what its cells hold |
 //! | [`pipeline`], [`audit`], [`select`], [`classic`], [`tile`], [`topojson`] | the jobs |
@@ -31,6 +32,7 @@ pub mod options;
 mod pg;
 pub mod piece;
 pub mod pipeline;
+pub mod pyramid;
 pub mod round;
 pub mod runtime;
 pub mod select;

@@ -37,14 +37,36 @@ pub enum Notice {
          so that no row would vanish or move too far"
     )]
     SliverLeft { x: f64, y: f64 },
+    #[error("the id {id} is negative, and a tile cannot hold such an id: its feature has none")]
+    NegativeId { id: i64 },
+    #[error(
+        "a row has {bytes} bytes of properties, which no tile within max_bytes ({max_bytes}) can \
+         hold; up to max_zoom it shows without them"
+    )]
+    PropertiesTooLarge { bytes: usize, max_bytes: usize },
+    #[error(
+        "an edge spans more than 180 degrees of longitude, and is drawn the long way around; \
+         if it is meant to cross the antimeridian, mend it with ST_ShiftLongitude"
+    )]
+    AroundTheWorld,
+    #[error("option \"side\" has no effect on a tile layer, whose outlines move to either side")]
+    SideNotKept,
 }
 
 impl Notice {
+    /// Is something of the user's lost, so that it is a warning?
+    pub fn is_warning(&self) -> bool {
+        matches!(self, Self::NegativeId { .. } | Self::PropertiesTooLarge { .. })
+    }
+
     /// What the user can do about it, if the message does not say it all.
     pub fn hint(&self) -> Option<&'static str> {
         match self {
             Self::ToleranceInDegrees { .. } => Some("Pass '{\"lonlat\": true}' as the options."),
             Self::SliverLeft { .. } => Some("Use a distance below the width of the smallest rows."),
+            Self::NegativeId { .. } => {
+                Some("List the id among the columns to keep it as a property.")
+            }
             _ => None,
         }
     }

@@ -1,5 +1,7 @@
 //! The kinds of value that options take.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use serde_json::Value;
 
@@ -50,6 +52,27 @@ pub(super) const SIDE: Domain<Side> = Domain {
         "outer" => Some(Side::Outer),
         "inner" => Some(Side::Inner),
         _ => None,
+    },
+};
+
+pub(super) const BYTES: Domain<usize> = Domain {
+    expected: "a whole number of bytes from 100 to 500000000",
+    read: |value| number(value, 100.0, 5e8).filter(|it| it.fract() == 0.0).map(|it| it as usize),
+};
+
+pub(super) const BUFFER: Domain<f64> = Domain {
+    expected: "a number of pixels from 0 to 128",
+    read: |value| number(value, 0.0, 128.0),
+};
+
+pub(super) const COLUMN: Domain<String> =
+    Domain { expected: "the name of a column", read: |value| value.as_str().map(String::from) };
+
+pub(super) const COLUMN_ZOOMS: Domain<BTreeMap<String, u8>> = Domain {
+    expected: r#"columns with whole zooms from 0 to 24, as in {"name": 9}"#,
+    read: |value| {
+        let zoom = |zoom| number(zoom, 0.0, 24.0).filter(|it| it.fract() == 0.0);
+        value.as_object()?.iter().map(|(name, it)| Some((name.clone(), zoom(it)? as u8))).collect()
     },
 };
 

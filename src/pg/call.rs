@@ -115,6 +115,7 @@ pub unsafe fn attach<T: 'static>(memory: pg_sys::MemoryContext, value: T) -> *mu
 }
 
 /// A memory context for what PostgreSQL allocates while we read or write one value.
+#[derive(Clone)]
 pub struct Scratch(pg_sys::MemoryContext);
 
 impl Scratch {

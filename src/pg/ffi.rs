@@ -19,7 +19,7 @@ macro_rules! guarded {
     ($(fn $name:ident($($arg:ident: $type:ty),* $(,)?) $(-> $result:ty)?;)+) => {$(
         /// # Safety
         /// The contract is that of PostgreSQL's function, and the caller is inside [`entry`].
-        #[allow(non_snake_case, reason = "the name is PostgreSQL's")]
+        #[allow(non_snake_case, clippy::too_many_arguments, reason = "it is PostgreSQL's")]
         pub unsafe fn $name($($arg: $type),*) $(-> $result)? {
             unsafe extern "C-unwind" {
                 fn $name($($arg: $type),*) $(-> $result)?;
@@ -51,6 +51,64 @@ guarded! {
     fn find_all_inheritors(table: Oid, lock: c_int, parents: *mut *mut pg_sys::List) -> *mut pg_sys::List;
     fn try_relation_open(relation: Oid, lock: c_int) -> pg_sys::Relation;
     fn simple_heap_insert(relation: pg_sys::Relation, row: pg_sys::HeapTuple);
+    fn OidOutputFunctionCall(function: Oid, value: Datum) -> *mut c_char;
+    fn cstring_to_text_with_len(text: *const c_char, len: c_int) -> *mut varlena;
+    fn construct_array(
+        values: *mut Datum,
+        count: c_int,
+        of: Oid,
+        len: c_int,
+        is_by_value: bool,
+        alignment: c_char,
+    ) -> *mut c_void;
+    fn lookup_rowtype_tupdesc(of: Oid, typmod: i32) -> pg_sys::TupleDesc;
+    fn heap_deform_tuple(
+        tuple: pg_sys::HeapTuple,
+        columns: pg_sys::TupleDesc,
+        values: *mut Datum,
+        nulls: *mut bool,
+    );
+    fn tuplestore_putvalues(
+        rows: *mut pg_sys::Tuplestorestate,
+        columns: pg_sys::TupleDesc,
+        values: *mut Datum,
+        nulls: *mut bool,
+    );
+    fn BufFileCreateTemp(outlives_transaction: bool) -> *mut c_void;
+    fn BufFileSeek(file: *mut c_void, segment: c_int, offset: i64, whence: c_int) -> c_int;
+    fn BufFileRead(file: *mut c_void, into: *mut c_void, len: usize) -> usize;
+    fn BufFileWrite(file: *mut c_void, bytes: *const c_void, len: usize);
+    fn BufFileClose(file: *mut c_void);
+    fn SPI_connect() -> c_int;
+    fn SPI_finish() -> c_int;
+    fn SPI_prepare_cursor(
+        sql: *const c_char,
+        count: c_int,
+        types: *mut Oid,
+        options: c_int,
+    ) -> pg_sys::SPIPlanPtr;
+    fn SPI_keepplan(plan: pg_sys::SPIPlanPtr) -> c_int;
+    fn SPI_freeplan(plan: pg_sys::SPIPlanPtr) -> c_int;
+    fn SPI_execute_plan(
+        plan: pg_sys::SPIPlanPtr,
+        values: *mut Datum,
+        nulls: *const c_char,
+        is_read_only: bool,
+        most: i64,
+    ) -> c_int;
+    fn SPI_cursor_open_with_args(
+        name: *const c_char,
+        sql: *const c_char,
+        count: c_int,
+        types: *mut Oid,
+        values: *mut Datum,
+        nulls: *const c_char,
+        is_read_only: bool,
+        options: c_int,
+    ) -> pg_sys::Portal;
+    fn SPI_cursor_fetch(portal: pg_sys::Portal, is_forward: bool, count: i64);
+    fn SPI_cursor_close(portal: pg_sys::Portal);
+    fn SPI_freetuptable(table: *mut pg_sys::SPITupleTable);
     fn WinGetPartitionLocalMemory(window: *mut Node, size: usize) -> *mut c_void;
     fn WinGetCurrentPosition(window: *mut Node) -> i64;
     fn WinGetFuncArgInPartition(

@@ -14,12 +14,14 @@ mod context;
 mod ffi;
 mod functions;
 mod json;
+mod layers;
 mod notes;
 mod notices;
 mod planner;
 mod postgis;
 mod record;
 mod settings;
+mod spi;
 mod text;
 mod window;
 

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::mem::{Discriminant, discriminant};
 
 use pgrx::PgLogLevel;
-use pgrx::PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION;
+use pgrx::PgSqlErrorCode::{ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_WARNING};
 use pgrx::pg_sys::{self, TimestampTz};
 use smallvec::SmallVec;
 
@@ -42,7 +42,11 @@ pub fn show(notice: &Notice) {
     if is_first {
         let message = text::for_database(&notice.to_string());
         let hint = notice.hint().map(text::for_database);
-        ffi::ereport(PgLogLevel::NOTICE, ERRCODE_SUCCESSFUL_COMPLETION, &message, hint.as_deref());
+        let (level, code) = match notice.is_warning() {
+            true => (PgLogLevel::WARNING, ERRCODE_WARNING),
+            false => (PgLogLevel::NOTICE, ERRCODE_SUCCESSFUL_COMPLETION),
+        };
+        ffi::ereport(level, code, &message, hint.as_deref());
     }
 }
 

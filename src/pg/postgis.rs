@@ -2,7 +2,7 @@
 //!
 //! They are found by the type's OID, which needs neither liblwgeom nor a search path.
 
-use std::cell::UnsafeCell;
+use std::cell::{OnceCell, UnsafeCell};
 
 use pgrx::pg_sys::{self, Datum, FmgrInfo, Oid};
 
@@ -20,6 +20,7 @@ pub const MAX_DATUM: usize = (1 << 30) - 1;
 /// Converts between geometry values and layers. It lives in a [`Call::cache`].
 pub struct Postgis {
     geometry: Oid,
+    box2d: OnceCell<Oid>,
     send: UnsafeCell<FmgrInfo>,
     receive: UnsafeCell<FmgrInfo>,
     input: Oid,
@@ -46,13 +47,43 @@ impl Postgis {
                 pg_sys::fmgr_info_cxt(function, &mut info, memory);
                 UnsafeCell::new(info)
             });
-            Self { geometry, send, receive, input, scratch: Scratch::new(memory) }
+            Self {
+                geometry,
+                box2d: OnceCell::new(),
+                send,
+                receive,
+                input,
+                scratch: Scratch::new(memory),
+            }
         }
     }
 
     /// The OID of the geometry type.
     pub fn geometry_type(&self) -> Oid {
         self.geometry
+    }
+
+    /// The OID of `box2d`, which is in the same schema as the geometry type's functions.
+    pub fn box_type(&self) -> Oid {
+        // SAFETY: the function exists, and the cache takes a name and a schema as its keys.
+        *self.box2d.get_or_init(|| unsafe {
+            let (cache, column) =
+                (pg_sys::SysCacheIdentifier::TYPENAMENSP, pg_sys::Anum_pg_type_oid);
+            let (name, schema) = (c"box2d".as_ptr().into(), pg_sys::get_func_namespace(self.input));
+            pg_sys::GetSysCacheOid(
+                cache as _,
+                column as _,
+                name,
+                schema.into(),
+                Datum::null(),
+                Datum::null(),
+            )
+        })
+    }
+
+    /// The memory for what PostgreSQL allocates while one value is read.
+    pub fn scratch(&self) -> &Scratch {
+        &self.scratch
     }
 
     /// Appends a geometry or a NULL to `layer`.

@@ -1,10 +1,13 @@
 //! Text between the database's encoding and Rust's UTF-8.
 
+use std::borrow::Cow;
 use std::ffi::{CStr, CString, c_char, c_int};
 
 use pgrx::pg_sys;
 
 use super::ffi;
+use crate::Result;
+use crate::runtime::memory;
 
 const UTF8: c_int = pg_sys::pg_enc::PG_UTF8 as c_int;
 
@@ -25,6 +28,26 @@ pub unsafe fn take(text: *mut c_char) -> String {
         let copy = String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]).into_owned();
         pg_sys::pfree(text.cast());
         copy
+    }
+}
+
+/// A user's text of any length. In a database without an encoding, what is not UTF-8 is replaced.
+///
+/// # Safety
+/// `text` is a C string in the database's encoding. It and the current memory context outlive the result.
+pub unsafe fn in_utf8<'a>(text: *const c_char) -> Result<Cow<'a, str>> {
+    // SAFETY: the caller vouches for it, and a conversion returns it or another C string.
+    unsafe {
+        let (mut bytes, encoding) =
+            (CStr::from_ptr(text).to_bytes(), pg_sys::GetDatabaseEncoding());
+        if !bytes.is_ascii() && encoding != pg_sys::pg_enc::PG_SQL_ASCII as c_int {
+            bytes = CStr::from_ptr(ffi::pg_server_to_any(text, bytes.len() as _, UTF8)).to_bytes();
+        }
+        // Its copies are made where they cannot fail.
+        if bytes.len() > 1 << 16 {
+            memory::probe(4 * bytes.len())?;
+        }
+        Ok(String::from_utf8_lossy(bytes))
     }
 }
 

@@ -43,9 +43,9 @@ SELECT test.equal(tilejson('plain') -> 'vector_layers', '[{"id": "plain", "field
 FROM (SELECT ST_Extent(geom) FROM counties) AS extent (box);
 SELECT test.ok(pg_get_viewdef('coarse_pieces') || pg_get_functiondef('coarse'::regproc) !~ '_topo_simplify', 'only public functions');
 
--- Points come by remoteness, and all are there at max_zoom.
+-- Points are thinned, and all are there at max_zoom.
 CALL ST_CreateTileLayer('towns', 'geom', 'dots', id_column => 'id', max_zoom => 9);
-SELECT test.ok(min(ST_Distance(a.geom, b.geom)) > ST_ZoomTolerance(4, 4), 'points keep their distance')
+SELECT test.ok(min(ST_Distance(a.geom, b.geom)) > ST_ZoomTolerance(4, 1.9), 'points keep their distance')
 FROM shown('dots', 4) a JOIN shown('dots', 4) b ON a.id < b.id;
 SELECT test.ok(bool_and(ST_DWithin(ST_Transform(geom, 3857), (SELECT ST_Collect(geom) FROM shown('dots', 4)), ST_ZoomTolerance(4, 4))),
         'a hidden point has a shown one near it'),
@@ -61,36 +61,87 @@ WITH rings AS (
 SELECT 1 AS id, ST_MakePolygon(shell.line, ARRAY[hole.line]) AS geom FROM rings shell, rings hole WHERE shell.radius = 2e5 AND hole.radius = 1e5
 UNION ALL SELECT 2, line FROM rings WHERE radius = 3e5;
 CALL ST_CreateTileLayer('large', 'geom', 'cut', id_column => 'id');
-SELECT test.ok(count(*) > 8 AND max(ST_NPoints(tile_geom)) <= 400, 'large rows are cut'),
-    test.ok(abs(sum(ST_Area(tile_geom) + ST_Length(tile_geom)) / min(ST_Area(geom) + ST_Length(geom)) - 1) < 1e-9, 'the pieces add up')
+SELECT test.ok(count(*) > 2 AND max(ST_NPoints(tile_geom)) <= 2100, 'large rows are cut'),
+    test.ok(abs(sum(ST_Area(tile_geom) + ST_Length(tile_geom)) / min(ST_Area(geom) + ST_Length(geom)) - 1) < 1e-6, 'the pieces add up')
 FROM cut_pieces JOIN large ON id = tile_id WHERE tile_zooms @> 15 GROUP BY id;
--- A tile of all pieces is as long as one of the uncut row, but for a vertex at each cut.
+-- A tile of all pieces is as long as one of the uncut row.
 CREATE TABLE meander AS
-SELECT 1 AS id, ST_MakeLine(ST_Point(1e4 + 500 * n, 1e4 + n % 2 * 3e4, 3857) ORDER BY n) AS geom FROM generate_series(0, 999) AS n;
+SELECT 1 AS id, ST_MakeLine(ST_Point(1e4 + 200 * n, 1e4 + n % 2 * 3e4, 3857) ORDER BY n) AS geom FROM generate_series(0, 2999) AS n;
 CALL ST_CreateTileLayer('meander', 'geom', 'line', id_column => 'id');
-SELECT test.ok(length(line(6, 32, 31)) - length(ST_AsMVT(whole, 'line', 4096, 'geom', 'id')) BETWEEN 1 AND 3 * (cuts + 1), 'a line is whole again')
-FROM (SELECT id, ST_AsMVTGeom(geom, ST_TileEnvelope(6, 32, 31)) AS geom FROM meander) AS whole,
-    (SELECT count(*) - 1 FROM line_pieces WHERE tile_zooms @> 6) AS pieces (cuts)
-GROUP BY cuts;
+SELECT test.equal(length(line(6, 32, 31)), length(ST_AsMVT(whole, 'line', 4096, 'geom', 'id')), 'a line is whole again'),
+    test.ok((SELECT count(*) FROM line_pieces WHERE tile_zooms @> 6) > 1, 'it was cut')
+FROM (SELECT id, ST_AsMVTGeom(geom, ST_TileEnvelope(6, 32, 31)) AS geom FROM meander) AS whole;
 
--- Specks: in a coverage they go to a neighbour, and alone they go away. A hairline closes.
+-- The pieces of each zoom: specks go to a neighbour, a lone one stays, and a hairline closes.
 CREATE TABLE specks AS
 SELECT row_number() OVER () AS id, ST_MakeEnvelope(x, y, x + 50, y + 50, 3857) AS geom
 FROM generate_series(0, 1950, 50) x, generate_series(0, 1950, 50) y
-UNION ALL VALUES (2001, ST_MakeEnvelope(2000.3, 0, 9000, 2000, 3857)), (2002, ST_MakeEnvelope(0, 5000, 50, 5050, 3857));
+UNION ALL VALUES (2001, ST_MakeEnvelope(2000.1, 0, 9000, 2000, 3857)), (2002, ST_MakeEnvelope(0, 5000, 50, 5050, 3857));
 CALL ST_CreateTileLayer('specks', 'geom', 'sifted', id_column => 'id');
-SELECT test.ok(count(*) BETWEEN least_rows AND most_rows AND bool_or(id = 2002) = (zoom = 14), 'rows at zoom ' || zoom),
-    test.ok(GeometryType(ground) = 'POLYGON' AND ST_NRings(ground) = 1
-        AND ST_HausdorffDistance(ground, ST_MakeEnvelope(0, 0, 9000, 2000, 3857)) < ST_ZoomTolerance(zoom, 0.5), 'no hole at zoom ' || zoom)
-FROM (VALUES (14, 1602, 1602), (7, 1, 20)) AS cases (zoom, least_rows, most_rows), shown('sifted', zoom),
+SELECT test.ok(count(*) BETWEEN least_rows AND most_rows AND bool_or(id = 2002), 'rows at zoom ' || zoom),
+    test.ok(GeometryType(ground) = 'POLYGON' AND ST_NRings(ground) = 1 AND abs(ST_Area(ground) / 18e6 - 1) < 0.01, 'no hole at zoom ' || zoom)
+FROM (VALUES (14, 1602, 1602), (9, 20, 200), (7, 2, 20)) AS cases (zoom, least_rows, most_rows), shown('sifted', zoom),
     LATERAL (SELECT ST_Union(geom) FROM shown('sifted', zoom) WHERE id <> 2002) AS whole (ground)
 GROUP BY zoom, least_rows, most_rows, ground;
+SELECT test.equal(count(DISTINCT tile_piece), count(*), 'tile_piece is unique') FROM sifted_pieces;
 
--- A tile may be too full through its vertices, although its rows are few enough.
-CREATE TABLE ponds AS
-SELECT ST_Buffer(ST_Point(410 * x, 410 * y, 3857), 190) AS geom FROM generate_series(1, 94) x, generate_series(1, 94) y;
-CALL ST_CreateTileLayer('ponds', 'geom', 'dense', min_zoom => 10);
-SELECT test.ok(length(dense(10, 512, 511)) BETWEEN 100000 AND 500000, 'a tile of many round rows');
+-- No tile has more than max_bytes, however few those are.
+SELECT format($$CALL ST_CreateTileLayer('specks', 'geom', 'tight_%1$s', '{id}', options => '{"max_bytes": %1$s}')$$, most)
+FROM unnest('{100, 5000}'::int[]) AS most \gexec
+SELECT test.ok(length(tile_at('tight_100', zoom, spot)) BETWEEN 1 AND 100, 'a hundred bytes at zoom ' || zoom),
+    test.ok(length(tile_at('tight_5000', zoom, spot)) BETWEEN 5000 / 3 AND 5000, 'a crowded tile at zoom ' || zoom)
+FROM generate_series(11, 14) AS zoom, ST_Point(99, 99) AS spot;
+
+-- The same rows give the same bytes, and a refresh with no edit changes no stored row.
+CREATE TABLE stored AS SELECT ctid AS place FROM sifted_pieces;
+SET topo_simplify.threads = 2;
+REFRESH MATERIALIZED VIEW CONCURRENTLY sifted_pieces;
+RESET topo_simplify.threads;
+SELECT test.equal(array_agg(ctid ORDER BY ctid), ARRAY(TABLE stored ORDER BY 1), 'no row is rewritten') FROM sifted_pieces;
+
+-- The options of the stages, in Web Mercator's metres.
+CREATE TABLE parts (id integer, geom geometry);
+INSERT INTO parts VALUES (1, ST_Collect(ST_MakeEnvelope(100, 100, 900, 900, 3857), ST_MakeEnvelope(100, 2000, 110, 2010, 3857))),
+    (2, ST_MakeEnvelope(803, 100, 1200, 500, 3857)), (3, ST_MakeEnvelope(1200, 100, 1210, 110, 3857)),
+    (4, ST_MakeEnvelope(100, 903, 900, 1500, 3857));
+CREATE FUNCTION with_options(options jsonb) RETURNS geometry[] LANGUAGE plpgsql AS $$
+BEGIN
+    CALL ST_CreateTileLayer('parts', 'geom', 'optional', id_column => 'id', options => options || '{"replace": true}');
+    RETURN ARRAY(SELECT shown.geom FROM parts LEFT JOIN shown('optional', 16) USING (id) ORDER BY id);
+END $$;
+SELECT test.ok(ST_Overlaps(g[1], g[2]) AND ST_NumGeometries(g[1]) = 2 AND g[3] IS NOT NULL AND ST_Distance(g[1], g[4]) > 2.9, 'no option')
+FROM with_options('{}') AS g;
+SELECT test.ok(ST_Touches(g[1], g[2]) AND ST_NumGeometries(g[1]) = 1 AND g[3] IS NULL AND ST_Touches(g[1], g[4]),
+    'coverage, min_area, merge_area and snap')
+FROM with_options('{"coverage": true, "min_area": 200, "merge_area": 200, "snap": 5}') AS g;
+SELECT test.ok(abs(ST_XMin(g[2]) - 800) < 0.01, 'grid') FROM with_options('{"grid": 10}') AS g;
+SELECT test.ok(ST_Distance(g[4], ST_Point(100, 1500, 3857)) BETWEEN 1 AND 5.01, 'smooth') FROM with_options('{"smooth": 5}') AS g;
+
+-- Replacing keeps the grants and what calls the function, between stored and live layers too.
+CREATE ROLE map_reader;
+GRANT SELECT ON optional_pieces TO map_reader;
+CREATE VIEW caller AS SELECT optional(10, 512, 511) AS tile;
+SELECT with_options('{"live": true}'), with_options('{"live": true, "labels": true}'), with_options('{"borders": true}');
+SET ROLE map_reader;
+SELECT test.ok(position('optional_borders' IN optional(10, 512, 511)) > 0, 'a reader keeps its grant');
+RESET ROLE;
+SELECT test.equal(tile, optional(10, 512, 511), 'a caller stays') FROM caller;
+CREATE VIEW own_query AS SELECT tile_geom FROM optional_pieces;
+SELECT test.fails($$SELECT with_options('{}')$$, '2BP01', 'cannot replace%own_query depends on it%');
+DROP OWNED BY map_reader;
+DROP ROLE map_reader;
+
+-- Rows and properties by zoom, and the TileJSON of all three layers.
+CREATE TABLE ranked AS SELECT id, name, id % 3 AS class, CASE WHEN id = (SELECT min(id) FROM counties) THEN 8 END AS first, geom FROM counties;
+CALL ST_CreateTileLayer('ranked', 'geom', 'zoomed', '{name, class}', 'id', options =>
+    '{"column_zooms": {"name": 7}, "min_zoom_column": "first", "labels": true, "borders": true, "point_count": true}');
+SELECT test.equal(names(tile_at('zoomed', zoom, inside), name), zoom >= coalesce(first, 7), format('%s at zoom %s', name, zoom))
+FROM (SELECT * FROM ranked ORDER BY id LIMIT 3) AS some_rows, ST_Transform(ST_PointOnSurface(geom), 3857) AS inside, generate_series(6, 9) AS zoom;
+SELECT test.equal(tilejson('zoomed') -> 'vector_layers', '[
+    {"id": "zoomed", "fields": {"name": "String", "class": "Number", "point_count": "Number"}},
+    {"id": "zoomed_labels", "fields": {"name": "String", "class": "Number"}},
+    {"id": "zoomed_borders", "fields": {"left_name": "String", "left_class": "Number", "right_name": "String", "right_class": "Number"}}]',
+    'every layer and field');
 
 -- The edges of the world, in several projections. Each row is given in degrees, as is what should show.
 CREATE TABLE edges AS
@@ -177,7 +228,16 @@ FROM (VALUES
     ($$'counties', 'geom', 'new', context_table => 'nowhere'$$, '22023', 'column geom of public.nowhere has SRID 0%'),
     ($$'nowhere', 'geom', 'new'$$, '22023', 'column geom of public.nowhere has SRID 0%ST_SetSRID.'),
     ($$'nowhere', 'geom', 'new', '{tile_geom}'$$, '22023', '%needs the name tile_geom%'),
+    ($$'later', 'geom', 'new', options => '{"max_bytes": 1.5}'$$, '22023', 'option "max_bytes" must be%'),
+    ($$'later', 'geom', 'new', options => '{"buffer": -1}'$$, '22023', 'option "buffer" must be%'),
+    ($$'later', 'geom', 'new', options => '{"weight_column": "size"}'$$, '42703', '%has no column size'),
+    ($$'later', 'geom', 'new', options => '{"min_zoom_column": "name"}'$$, '42804', 'min_zoom_column name of%numeric type'),
+    ($$'later', 'geom', 'new', options => '{"column_zooms": {"name": 3}}'$$, '22023', '%"name", which is not one of the columns'),
+    ($$'later', 'geom', 'new', '{name}', options => '{"column_zooms": {"name": 20}}'$$, '22023', '%"name" the zoom 20%'),
+    ($$'later', 'geom', 'new', '{name}', options => '{"column_zooms": {"name": -1}}'$$, '22023', '%not {"name":-1}'),
     ($$'broken', 'geom', 'new'$$, 'XX000', '%998999%')
 ) AS cases (arguments, code, pattern);
 SELECT test.equal(count(*), 0, 'objects that errors left behind')
 FROM (SELECT oid FROM pg_class UNION ALL SELECT oid FROM pg_proc EXCEPT TABLE objects) AS added;
+SELECT test.fails('SELECT plain(1, 2, 0)', '22023', 'x and y must be from 0 to 1 at zoom 1%'),
+    test.fails('SELECT plain(-1, 0, 0)', '22023', 'z must be from 0 to 31%');

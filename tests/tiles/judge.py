@@ -1,211 +1,213 @@
-"""Decodes the tiles of ST_CreateTileLayer with mapbox-vector-tile, and has GEOS judge them.
+"""Makes tile layers, and has GEOS judge their decoded tiles by the promises.
 
-With no argument it judges seeded coverages. Otherwise each argument is a table (id, geom).
+With no argument it judges seeded layers. Otherwise each argument is a table (id, geom).
 """
 
+import json
 import sys
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
 
-import mapbox_vector_tile
 import numpy as np
-import psycopg
+import scenes
 import shapely
-from shapely import Geometry
-
-WORLD = 2 * np.pi * 6378137
-EXTENT = 4096
-PIXEL = EXTENT / 256
-# How far the edge of the covered ground may move: by simplifying, and by the specks that go.
-SLACK = 2 * PIXEL
-LARGEST = 500_000
-ZOOMS = range(17)
-
-database = psycopg.connect(autocommit=True)
+from decoding import SIDE, UNIT, Tile, database
+from promises import SQUARE, Layer, faults, gaps, seams
 
 
-@dataclass(frozen=True)
-class Tile:
-    z: int
-    x: int
-    y: int
-
-    def place(self, geometry: Geometry) -> Geometry:
-        """What lies in and around the tile of a geometry in Web Mercator, in tile coordinates."""
-        side = WORLD / 2**self.z
-        west, north = self.x * side - WORLD / 2, WORLD / 2 - self.y * side
-        around = shapely.box(west, north - side, west + side, north).buffer(side / 20)
-        near = shapely.clip_by_rect(geometry, *around.bounds)
-        near = near.simplify(side / EXTENT, preserve_topology=False)
-        return shapely.transform(near, lambda xy: (xy - (west, north)) * (1, -1) * EXTENT / side)
-
-    def fetch(self, function: str) -> tuple[int, list[tuple[int, Geometry]]]:
-        """Its size in bytes, and its features with their ids."""
-        [(data,)] = database.execute(f"SELECT {function}({self.z}, {self.x}, {self.y})")
-        layers = mapbox_vector_tile.decode(data, default_options={"y_coord_down": True})
-        features = [feature for layer in layers.values() for feature in layer["features"]]
-        return len(data), [(f["id"], shapely.geometry.shape(f["geometry"])) for f in features]
-
-
-def faults(function: str, tile: Tile, ground: Geometry | None, is_coverage: bool) -> Iterator[str]:
-    size, features = tile.fetch(function)
-    shapes = [shape for _, shape in features]
-    if size > LARGEST:
-        yield "too large"
-    if len(dict(features)) < len(features):
-        yield "a row is several features"
-    # Pieces that were not united share an edge, and so are invalid too.
-    if not shapely.is_valid(shapes).all():
-        yield "invalid"
-        return
-    if is_coverage and shapes and not shapely.coverage_is_valid(shapes):
-        yield "invalid coverage edge"
-    if ground is not None:
-        window, covered = shapely.box(0, 0, EXTENT, EXTENT), shapely.union_all(shapes)
-        expected = shapely.make_valid(tile.place(ground), method="structure")
-        if not (expected.buffer(-SLACK) & window).difference(covered).is_empty:
-            yield "gap"
-        if not (covered & window).difference(expected.buffer(SLACK)).is_empty:
-            yield "ground from nowhere"
-    for dx, dy in ((1, 0), (0, 1)):
-        if max(tile.x + dx, tile.y + dy) < 2**tile.z:
-            _, beyond = Tile(tile.z, tile.x + dx, tile.y + dy).fetch(function)
-            if not meet(dict(features), dict(beyond), (dx * EXTENT, dy * EXTENT)):
-                yield "seam"
-
-
-def meet(ours: dict[int, Geometry], theirs: dict[int, Geometry], shift: tuple[int, int]) -> bool:
-    """Is each feature, on the edge between two tiles, within a unit of itself in the other?"""
-    edge = shapely.LineString([shift, (EXTENT, EXTENT)])
-    theirs = {row: shapely.transform(shape, lambda xy: xy + shift) for row, shape in theirs.items()}
-    strip = edge.buffer(4).bounds
-    for here, there in ((ours, theirs), (theirs, ours)):
-        for row, shape in here.items():
-            if shape.is_valid and shape.intersects(edge):
-                other = shapely.clip_by_rect(there.get(row, shapely.Point()), *strip)
-                if not other.buffer(1.001).covers(shape & edge):
-                    return False
-    return True
-
-
-def judge(
-    function: str, spots: Geometry, ground: Geometry | None, is_coverage: bool, zooms: range = ZOOMS
-) -> Counter[str]:
-    """The faults of the tiles that have these points of Web Mercator."""
-    shares = shapely.get_coordinates(spots) * (1, -1) / WORLD + 0.5
-    found: Counter[str] = Counter()
-    for z in zooms:
-        for x, y in {tuple(place) for place in np.minimum(shares * 2**z, 2**z - 1).astype(int)}:
-            found.update(
-                f"{fault} in {z}/{x}/{y}"
-                for fault in faults(function, Tile(z, x, y), ground, is_coverage)
-            )
-    return found
-
-
-def mercator(table: str) -> list[Geometry]:
-    world = "ST_MakeEnvelope(-180, -85.0511287798, 180, 85.0511287798, 4326)"
-    clipped = f"ST_Intersection(ST_MakeValid(geom, 'method=structure'), {world})"
-    geom = f"CASE WHEN geom @ {world} AND ST_IsValid(geom, 0) THEN geom ELSE {clipped} END"
-    degrees = f"(SELECT ST_Transform(geom, 4326) AS geom FROM {table}) AS degrees"
-    rows = database.execute(f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {degrees}")
-    return [shapely.from_wkb(wkb) for (wkb,) in rows]
-
-
-def some_vertices(shapes: list[Geometry], count: int) -> Geometry:
-    return shapely.multipoints(
-        np.random.default_rng(1).choice(shapely.get_coordinates(shapes), count)
+def create(name, rows, classes=None, arguments="", stored=None, **options):
+    """A layer of some rows. Each has an id, a class, and the weight that its id is."""
+    database.execute(f"CREATE TABLE {name} (id serial, class integer, geom geometry)")
+    with database.cursor().copy(f"COPY {name} (class, geom) FROM STDIN") as copy:
+        wkbs = shapely.set_srid(rows if stored is None else stored, 3857)
+        for at, wkb in enumerate(shapely.to_wkb(wkbs, hex=True, include_srid=True)):
+            copy.write_row([0 if classes is None else int(classes[at]), wkb])
+    database.execute(f"CREATE VIEW {name}_in_order AS SELECT * FROM {name} ORDER BY id")
+    database.execute(
+        f"CALL ST_CreateTileLayer('{name}_in_order', 'geom', '{name}', '{{class}}', 'id',"
+        f" options => '{json.dumps(options)}'{arguments})"
     )
+    merged = classes if options.get("merge") else None
+    return Layer(name, rows, merged, options.get("max_bytes", 500_000))
 
 
-def check(table: str, function: str, found: Counter[str]) -> bool:
-    print(f"{'FAIL' if found else 'INFO'}:  {table}, {function}: {', '.join(found) or 'no fault'}")
+def tiles(layer, zooms, count=1):
+    """At each zoom, the tiles of a few vertices of the rows."""
+    vertices = shapely.get_coordinates(layer.rows)
+    spots = np.random.default_rng(1).choice(vertices, count)
+    return list(dict.fromkeys(Tile.at(z, spot) for z in zooms for spot in spots))
+
+
+def all_tiles(layer, z):
+    return {Tile.at(z, vertex) for vertex in shapely.get_coordinates(layer.rows)}
+
+
+def passes(layer, *checks):
+    """Runs checks, each on its tiles, and prints their faults."""
+    found = [
+        f"{fault} in {tile}" for check, its in checks for tile in its for fault in check(layer, tile)
+    ]
+    assert all(its for _, its in checks), "each check has tiles"
+    print(f"{'FAIL' if found else 'INFO'}:  {layer.function}: {', '.join(found) or 'no fault'}")
     return not found
 
 
-def create_layer(table: str, arguments: str = "") -> str:
-    name = f"{table}_tile"
-    database.execute(f"DROP MATERIALIZED VIEW IF EXISTS {name}_pieces CASCADE")
-    database.execute(
-        f"CALL ST_CreateTileLayer('{table}', 'geom', '{name}', id_column => 'id'{arguments})"
+def motorway(layer, tile):
+    """The first 600 rows are one road: unbroken, smooth and running east."""
+    shown = tile.fetch(layer.function)[1]
+    road = shown.shapes[[it["class"] == 1 for it in shown.properties]]
+    source = shapely.line_merge(shapely.union_all(tile.place(layer.rows[:600]))) & SQUARE
+    drawn = shapely.line_merge(shapely.union_all(road), directed=True) & SQUARE
+    if shapely.get_num_geometries(drawn) != shapely.get_num_geometries(source):
+        yield "dashes"
+    if abs(drawn.length - source.length) > 0.02 * source.length + 1:
+        yield "staircase"
+    if any((np.diff(np.array(it.coords)[:, 0]) < 0).any() for it in shapely.get_parts(road)):
+        yield "backwards"
+
+
+def inside(features, tile):
+    """The points that are in a tile and not only in its buffer, by their id, in Web Mercator."""
+    for row, point, properties in zip(features.ids, features.shapes, features.properties, strict=True):
+        if 0 <= point.x < SIDE and 0 <= point.y < SIDE:
+            place = np.add(tile.corner, np.multiply((point.x, -point.y), tile.pixel))
+            yield row, shapely.Point(place), properties
+
+
+def thinning(layer, z, which=1):
+    """Each point is in one tile, and in the same place one zoom deeper."""
+    ours, deeper = (
+        [it for tile in all_tiles(layer, zoom) for it in inside(tile.fetch(layer.function)[which], tile)]
+        for zoom in (z, z + 1)
     )
-    return name
+    places = {row: point for row, point, _ in deeper}
+    if len(places) < len(deeper) or not ours:
+        yield "a point is in two tiles, or in none"
+    slack = 2 * UNIT * Tile(z, 0, 0).pixel
+    if any(row not in places or point.distance(places[row]) > slack for row, point, _ in ours):
+        yield "a point moves or goes"
+    if which == 1 and sum(it["point_count"] for *_, it in ours) != len(layer.rows):
+        yield "the counts do not add up"
+    if any(layer.rows[row - 1].distance(point) > slack for row, point, _ in ours):
+        yield "a point is off its row"
 
 
-def patchwork(random: np.random.Generator, side: int = 512) -> list[Geometry]:
-    """Ragged rows from 200 m to 100 km across, some with holes or several parts, and no gap."""
-    squares, pending = [], [(0, 0, side)]
-    while pending:
-        x, y, size = pending.pop()
-        if size > 1 and (size == side or random.random() < 0.38 + 0.2 * (x == y)):
-            half = size // 2
-            pending += [(x + dx, y + dy, half) for dx in (0, half) for dy in (0, half)]
-        else:
-            squares.append(shapely.box(x, y, x + size, y + size).segmentize(1))
-    squares = shapely.transform(squares, np.round)
-    owners = random.integers(0, len(squares), len(squares))
-    rows = [shapely.union_all(squares[owners == owner]) for owner in np.unique(owners)]
-    nudges = random.uniform(-0.24, 0.24, (side + 1, side + 1, 2))
-    return list(
-        shapely.transform(rows, lambda xy: (xy + nudges[*xy.astype(int).T]) * 0.002 + (10.7, 48.4))
+def labels(layer, z):
+    return thinning(layer, z, which=2)
+
+
+def heaviest(layer, tile):
+    """Each point has a shown one within 4 pixels that is at least as heavy."""
+    shown = tile.fetch(layer.function)[1]
+    parts, rows = layer.near(tile)
+    point, other = shapely.STRtree(shown.shapes).query(parts, "dwithin", 4)
+    stood_for = point[np.array(shown.ids)[other] > rows[point]]
+    if not np.isin(np.flatnonzero(shapely.contains(SQUARE, parts)), stood_for).all():
+        yield "a lighter point stands for a heavier"
+
+
+def borders(layer, tile):
+    """The borders are the features' outlines, each once, and name their sides as seen on the map."""
+    _, areas, _, lines = tile.fetch(layer.function)
+    inner = SQUARE.buffer(-UNIT / 2)
+    outlines = shapely.union_all(shapely.boundary(areas.shapes)) & inner
+    if abs(shapely.length(lines.shapes & inner).sum() - outlines.length) > 1e-6:
+        yield "borders are not the outlines"
+    ground = {it["class"]: shape for it, shape in zip(areas.properties, areas.shapes, strict=True)}
+    for shape, sides in zip(lines.shapes, lines.properties, strict=True):
+        a, b = np.array(shapely.get_parts(shape)[0].coords[:2])
+        left = np.array([b[1] - a[1], a[0] - b[0]]) * 1e-6
+        for name, beside in (("left_class", (a + b) / 2 + left), ("right_class", (a + b) / 2 - left)):
+            there = [it for it, area in ground.items() if shapely.contains_xy(area, *beside)]
+            if there != [sides[name]] if name in sides else there:
+                yield "a border has the wrong side"
+
+
+def judge_polygons(random):
+    rows = scenes.patchwork(random)
+    clean = create("clean", rows)
+    yield passes(
+        clean,
+        (faults, tiles(clean, range(1, 17))),
+        (gaps, tiles(clean, range(4, 16, 2))),
+        (seams, tiles(clean, (10, 12, 14, 15))),
     )
-
-
-def jittered(random: np.random.Generator, row: Geometry) -> Geometry:
-    """Each vertex moves by up to 20 cm, whatever the neighbours' vertices do."""
-    moves: dict[tuple[float, ...], np.ndarray] = {}
-    return shapely.transform(
-        row,
-        lambda xy: xy + [moves.setdefault(tuple(p), random.uniform(-1e-6, 1e-6, 2)) for p in xy],
+    stored = scenes.jittered(random, rows, 0.04)
+    dirty = create("dirty", rows, stored=stored, arguments=", method => 'minimal'")
+    dirty.noise = 0.06
+    yield passes(dirty, (faults, tiles(dirty, range(2, 17, 2))), (gaps, tiles(dirty, range(5, 16, 2))))
+    classes = random.integers(0, 5, len(rows))
+    merged = create("merged", rows, classes, merge=True, labels=True, borders=True)
+    yield passes(
+        merged,
+        (faults, tiles(merged, range(3, 16, 2))),
+        (gaps, tiles(merged, (6, 9))),
+        (borders, tiles(merged, (4, 8, 11, 15))),
+        (labels, (5, 8)),
     )
-
-
-def store(table: str, rows: list[Geometry]) -> None:
-    database.execute(f"CREATE TABLE {table} (id serial, geom geometry)")
-    with database.cursor().copy(f"COPY {table} (geom) FROM STDIN") as copy:
-        for row in shapely.set_srid(rows, 4326):
-            copy.write_row([shapely.to_wkb(row, hex=True, include_srid=True)])
-
-
-def judge_seeded() -> Iterator[bool]:
-    random = np.random.default_rng(15)
-    rows = patchwork(random)
-    store("clean", rows)
-    store("jittered", [jittered(random, row) for row in rows])
-    truth = mercator("clean")
-    ground, spots = shapely.union_all(truth), some_vertices(truth, 4)
-    for table, arguments in (
-        ("clean", ""),
-        ("jittered", ""),
-        ("jittered", ", method => 'minimal'"),
+    for name, rows in (("squares", scenes.squares(70, 400, 400)), ("hexagons", scenes.hexagons(60, 250))):
+        grid = create(name, rows)
+        yield passes(grid, (faults, tiles(grid, range(3, 10))), (gaps, tiles(grid, (5, 7))))
+    for name, rows in (
+        ("plots", scenes.squares(70, 60, 74)),
+        ("town", scenes.town(random, 5000)),
+        ("lakes", scenes.lakes(random, 40)),
     ):
-        function = create_layer(table, arguments)
-        [(is_cut,)] = database.execute(
-            f"SELECT count(*) > count(DISTINCT (tile_feature, tile_zooms)) FROM {function}_pieces"
-        )
-        assert is_cut, "some rows are large enough to be cut"
-        yield check(table + arguments, function, judge(function, spots, ground, True))
+        apart = create(name, rows)
+        yield passes(apart, (faults, tiles(apart, (2, *range(6, 14), 15))))
+    for name, rows in (("full_grid", scenes.hexagons(60, 40)), ("full_plots", scenes.squares(70, 60, 74))):
+        crowd = create(name, rows, max_bytes=15_000)
+        yield passes(crowd, (faults, tiles(crowd, range(9, 14))))
 
+
+def judge_lines_and_points(random):
+    rows = scenes.roads(random, 60)
+    classes = np.where(np.arange(len(rows)) < 600, 1, random.integers(2, 4, len(rows)))
+    for name, options in (("roads", {}), ("joined", {"merge": True}), ("jam", {"max_bytes": 20_000})):
+        roads = create(name, rows, classes, **options)
+        along = [Tile.at(z, shapely.get_coordinates(rows[290])[0]) for z in range(9, 15)]
+        yield passes(roads, (faults, tiles(roads, (1, *range(6, 16)))), (motorway, along))
+    points = create("points", scenes.places(random, 6000), point_count=True, weight_column="id")
+    yield passes(
+        points,
+        (faults, tiles(points, range(0, 16, 2), 2)),
+        (thinning, (2, 5, 7)),
+        (heaviest, tiles(points, (3, 6, 9))),
+    )
+    kinds = [scenes.town(random, 900), scenes.roads(random, 30), scenes.places(random, 1300)]
+    members = zip(*(rows[-500:] for rows in kinds), strict=True)
+    mixed = create("mixed", np.array([shapely.GeometryCollection(it) for it in members]))
+    yield passes(mixed, (faults, [Tile.at(z, scenes.CORNER - 99) for z in range(4, 17, 2)]))
+
+
+def check_the_judge():
+    """It finds the faults of plain PostGIS."""
     database.execute("""
         CREATE FUNCTION plain(z integer, x integer, y integer) RETURNS bytea RETURN (
             SELECT ST_AsMVT(tile, 'plain', 4096, 'geom', 'id')
             FROM (SELECT id, ST_AsMVTGeom(simple, ST_TileEnvelope(z, x, y)) AS geom
-                  FROM clean, ST_Simplify(ST_Transform(geom, 3857), ST_ZoomTolerance(z)) AS simple
-            ) AS tile)""")
-    kinds = {fault.split(" in ")[0] for fault in judge("plain", spots, ground, True, range(7, 10))}
-    assert kinds >= {"gap", "invalid coverage edge"}, f"ST_Simplify has its faults, not {kinds}"
+                  FROM clean, ST_Simplify(geom, ST_ZoomTolerance(z, 4)) AS simple) AS tile)""")
+    plain = Layer("plain", scenes.patchwork(np.random.default_rng(15)))
+    found = [it for tile in tiles(plain, (4, 5, 9)) for it in (*faults(plain, tile), *gaps(plain, tile))]
+    kinds = {fault.split(" (")[0] for fault in found}
+    assert kinds >= {"gap", "invalid coverage edge", "untrue", "incomplete", "ink"}, kinds
 
 
-def judge_table(table: str) -> bool:
-    truth = mercator(table)
-    has_areas = max(shapely.get_dimensions(truth)) == 2
-    # Uniting a very large layer would take GEOS too long.
-    ground = shapely.union_all(truth) if has_areas and len(truth) < 10_000 else None
-    # Real layers have some wide overlaps, which stay unless this option settles them.
-    function = create_layer(table, ", options => '{\"coverage\": true}'")
-    return check(table, function, judge(function, some_vertices(truth, 6), ground, has_areas))
+def judge_table(table):
+    world = "ST_MakeEnvelope(-180, -85.0511287798, 180, 85.0511287798, 4326)"
+    clipped = f"ST_Intersection(ST_MakeValid(geom, 'method=structure'), {world})"
+    geom = f"CASE WHEN geom @ {world} AND ST_IsValid(geom, 0) THEN geom ELSE {clipped} END"
+    degrees = f"(SELECT id, ST_Transform(geom, 4326) AS geom FROM {table}) AS degrees"
+    wkbs = database.execute(f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {degrees} ORDER BY id")
+    rows = shapely.make_valid(shapely.from_wkb([wkb for (wkb,) in wkbs]), method="structure")
+    layer = create(f"{table}_tile", rows)
+    # Real layers have some wide overlaps, which stay.
+    layer.is_coverage = False
+    return passes(layer, (faults, tiles(layer, range(5, 17), 3)))
 
 
 if __name__ == "__main__":
-    sys.exit(not all(list(map(judge_table, sys.argv[1:]) if sys.argv[1:] else judge_seeded())))
+    if sys.argv[1:]:
+        sys.exit(not all([judge_table(table) for table in sys.argv[1:]]))
+    random = np.random.default_rng(15)
+    verdicts = [*judge_polygons(random), *judge_lines_and_points(random)]
+    check_the_judge()
+    sys.exit(not all(verdicts))

@@ -1,0 +1,93 @@
+//! A layer's relation, as the store of its cells.
+
+use std::collections::BTreeMap;
+
+use pgrx::pg_sys::{self, BYTEAOID, Datum, INT8OID, Oid};
+
+use crate::pg::args::Args;
+use crate::pg::spi::{self, Query, Spi};
+use crate::pg::{ffi, text};
+use crate::pyramid::Store;
+use crate::runtime::memory::{self, Grow};
+use crate::{Error, Result};
+
+/// `<layer_name>_pieces`, read with the caller's rights.
+pub struct Relation<'a> {
+    spi: &'a Spi,
+    /// Quoted, and with its schema.
+    name: String,
+}
+
+impl<'a> Relation<'a> {
+    /// The one that is a call's first argument.
+    pub fn new(spi: &'a Spi, args: &Args) -> Result<Self> {
+        let relation = Oid::from(args.integer(0).ok_or(Error::DamagedLayer)? as u32);
+        // SAFETY: both look-ups give null or a C string, and the quoted name is a new one.
+        let name = unsafe {
+            let name = pg_sys::get_rel_name(relation);
+            let schema = pg_sys::get_namespace_name(pg_sys::get_rel_namespace(relation));
+            (!name.is_null()).then(|| text::take(pg_sys::quote_qualified_identifier(schema, name)))
+        };
+        Ok(Self { spi, name: name.ok_or(Error::DamagedLayer)? })
+    }
+
+    /// The numbers of the rows that it has under a key.
+    pub fn numbers(&self, key: i64) -> Result<Vec<i64>> {
+        let mut numbers = Vec::new();
+        self.each_row(&[key], ("tile_piece", INT8OID), |_, number| {
+            numbers.try_push(number.value() as i64)
+        })?;
+        Ok(numbers)
+    }
+
+    fn each_row(
+        &self,
+        keys: &[i64],
+        column: (&str, Oid),
+        mut visit: impl FnMut(i64, Datum) -> Result<()>,
+    ) -> Result<()> {
+        if keys.is_empty() {
+            return Ok(());
+        }
+        let (Self { spi, name }, (column, kind)) = (self, column);
+        let sql = &format!(
+            "SELECT _tile_cell, {column} FROM {name} WHERE _tile_cell OPERATOR(pg_catalog.=) ANY ($1)"
+        );
+        let query = Query { sql, parameter: pg_sys::INT8ARRAYOID, columns: [INT8OID, kind] };
+        spi.scratch.run(|| {
+            spi.look_up(
+                &query,
+                spi::array_of(INT8OID, keys.iter().map(|&key| key as u64))?,
+                |row| match row {
+                    [Some(key), Some(value)] => visit(key.value() as i64, value),
+                    _ => Err(Error::DamagedLayer),
+                },
+            )
+        })
+    }
+}
+
+impl Store for Relation<'_> {
+    fn fetch(&self, keys: &[i64]) -> Result<BTreeMap<i64, Vec<u8>>> {
+        let mut found = BTreeMap::new();
+        self.each_row(keys, ("_tile_data", BYTEAOID), |key, data| {
+            // SAFETY: the value is a bytea. Unpacking it gives the same one or a copy that is ours.
+            let bytes = unsafe {
+                let plain = ffi::pg_detoast_datum(data.cast_mut_ptr());
+                let bytes = memory::collect(pgrx::varlena_to_byte_slice(plain).iter().copied());
+                if plain != data.cast_mut_ptr() {
+                    pg_sys::pfree(plain.cast());
+                }
+                bytes
+            };
+            bytes.map(|bytes| _ = found.insert(key, bytes))
+        })?;
+        Ok(found)
+    }
+
+    fn find(&self, keys: &[i64]) -> Result<Vec<i64>> {
+        let mut found = Vec::new();
+        self.each_row(keys, ("tile_piece", INT8OID), |key, _| found.try_push(key))?;
+        Ok(found)
+    }
+}

@@ -1,0 +1,125 @@
+//! Where and at which zooms a cell's new content differs from its old, and the tiles that show it.
+
+use foldhash::HashMap;
+
+use super::{Cell, Terms};
+use crate::Result;
+use crate::geometry::{Bounds, Coord};
+use crate::piece::{self, Digest, Kind, Piece, Zooms};
+use crate::runtime::memory::{self, Grow};
+
+/// A cell with more separate changes than this has them as one. With more, the list of a bulk
+/// edit would be longer; with fewer, it would have more tiles that did not change.
+const MOST_PER_CELL: usize = 16;
+/// A change to a single point is followed this far beyond `max_zoom`, and then said to go on.
+const DEEPEST: u8 = 2;
+
+/// A part of the map that may look different at some zooms.
+#[derive(Debug, Clone, Copy)]
+pub struct Change {
+    bounds: Bounds,
+    zooms: Zooms,
+}
+
+/// Compares two stored forms of a leaf or a model, which serves these zooms.
+pub fn between(old: &[u8], new: &[u8], served: Zooms) -> Result<Vec<Change>> {
+    let mut pieces = Vec::new();
+    piece::decode(old, &mut pieces, |_| true)?;
+    let old_count = pieces.len();
+    piece::decode(new, &mut pieces, |_| true)?;
+    let mut balance = HashMap::<u64, (i32, usize)>::default();
+    for (at, piece) in pieces.iter().enumerate() {
+        memory::make_room_in(&mut balance)?;
+        balance.entry(content(piece)).or_insert((0, at)).0 += if at < old_count { -1 } else { 1 };
+    }
+    let mut changed = memory::collect(balance.into_values().filter(|it| it.0 != 0).map(|it| it.1))?;
+    changed.sort_unstable();
+
+    let mut changes: Vec<Change> = Vec::new();
+    for piece in changed.into_iter().map(|at| &pieces[at]) {
+        let zooms = Zooms {
+            first: piece.zooms.first.max(served.first),
+            last: piece.zooms.last.min(served.last),
+        };
+        let mut change = Change { bounds: piece.bounds(), zooms };
+        if zooms.first > zooms.last {
+            continue;
+        }
+        let is_full = changes.len() == MOST_PER_CELL;
+        for other in changes
+            .extract_if(.., |it| is_full || (it.zooms == zooms && it.bounds.meets(&piece.bounds())))
+        {
+            change.bounds = change.bounds.union(other.bounds);
+            change.zooms.first = change.zooms.first.min(other.zooms.first);
+            change.zooms.last = change.zooms.last.max(other.zooms.last);
+        }
+        changes.try_push(change)?;
+    }
+    Ok(changes)
+}
+
+/// A hash of all of a piece that can reach a tile.
+fn content(piece: &Piece) -> u64 {
+    let record = &piece.record;
+    let count = if piece.kind == Kind::Point { piece.count() } else { 0 };
+    let words = [
+        record.key.order as u64,
+        record.key.member.into(),
+        record.id.is_some().into(),
+        record.heft().to_bits(),
+        piece.size.to_bits().into(),
+        count,
+    ];
+    let flags = [
+        piece.kind as u8,
+        piece.is_several.into(),
+        piece.zooms.first,
+        piece.zooms.last,
+        record.min_zoom,
+    ];
+    let mut digest = words.into_iter().fold(Digest::default(), Digest::word).bytes(&flags);
+    if let Some(proxy) = piece.proxy {
+        digest = digest.path(&[
+            proxy.anchor,
+            proxy.spread.min,
+            proxy.spread.max,
+            (proxy.stray, proxy.amount).into(),
+        ]);
+    }
+    piece
+        .paths
+        .iter()
+        .fold(digest.bytes(record.properties.bytes()), |all, path| all.path(path))
+        .finish()
+}
+
+impl Change {
+    /// Visits the tiles that may show it, from the coarsest. `visit` is told whether a tile is
+    /// small enough to stand for all under it, and says whether it let the tile do so.
+    pub fn each_tile(
+        &self,
+        terms: &Terms,
+        mut visit: impl FnMut(Cell, bool) -> Result<bool>,
+    ) -> Result<()> {
+        let size = self.bounds.max - self.bounds.min;
+        let mut pending = vec![Cell::ROOT];
+        while let Some(tile) = pending.pop() {
+            let (window, side) = (terms.window(tile), terms.world.side(tile.depth));
+            let turned = |turn: f64| {
+                let shift = Coord { x: turn * terms.world.side(0), y: 0.0 };
+                Bounds { min: self.bounds.min + shift, max: self.bounds.max + shift }
+            };
+            if ![0.0, -1.0, 1.0].into_iter().any(|turn| window.meets(&turned(turn))) {
+                continue;
+            }
+            let is_small =
+                2.0 * side <= size.x.max(size.y) || tile.depth >= terms.max_zoom + DEEPEST;
+            let is_deep = is_small && self.zooms.last == Zooms::ENDLESS;
+            let is_shown = tile.depth >= self.zooms.first || tile.depth >= terms.max_zoom + DEEPEST;
+            if !(is_shown && visit(tile, is_deep)?) && tile.depth < self.zooms.last {
+                pending.extend(tile.children());
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,189 @@
+//! The cells that a tile shows, and their pieces in the tile's units.
+
+use super::EXTENT;
+use crate::Result;
+use crate::generalize::{self, Scale, generalize};
+use crate::geometry::{Bounds, Coord};
+use crate::piece::{self, Cut, Kind, Piece, all_round};
+use crate::pyramid::cell::{CELL_DEPTH, Slot};
+use crate::pyramid::{Cell, Store, Terms};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
+
+/// Beyond `max_zoom`, pieces are magnified until a unit is this many grains, and are cut then.
+const GRAINS_PER_UNIT: f64 = 256.0;
+
+/// A leaf or a model.
+pub struct Stored {
+    cell: Cell,
+    is_leaf: bool,
+    /// How far east of its own place the tile sees it: a turn of the world, across the antimeridian.
+    shift: Coord,
+    pub bytes: Vec<u8>,
+}
+
+/// The cells under a tile and its buffer. Up to `max_zoom`, those are the models of its zoom, and
+/// the leaves where the tree ends sooner. Beyond it, they are leaves however deep.
+pub fn gather(tile: Cell, terms: &Terms, store: &dyn Store) -> Result<Vec<Stored>> {
+    let (world, is_general) = (terms.world, tile.depth <= terms.max_zoom);
+    let deepest = if is_general {
+        tile.depth + CELL_DEPTH
+    } else {
+        tile.depth.clamp(CELL_DEPTH, world.most_depth())
+    };
+    let mut wanted = Vec::new();
+    for shift in [0.0, -1.0, 1.0].map(|turn| Coord { x: turn * world.side(0), y: 0.0 }) {
+        let Bounds { min, max } = terms.window(tile);
+        let window = Bounds { min: min - shift, max: max - shift };
+        let leaves = (CELL_DEPTH..=deepest).flat_map(|depth| Cell::under(window, depth, world));
+        wanted.extend(leaves.map(|cell| (cell, Slot::Leaf, shift)));
+        let mut cells = Vec::from_iter(Cell::under(window, deepest, world));
+        if is_general {
+            wanted.extend(cells.drain(..).map(|cell| (cell, Slot::Model, shift)));
+        }
+        while !cells.is_empty() {
+            let inner =
+                store.find(&Vec::from_iter(cells.iter().map(|cell| cell.key(Slot::Model))))?;
+            let children = cells
+                .iter()
+                .filter(|cell| inner.contains(&cell.key(Slot::Model)))
+                .flat_map(|it| it.children());
+            cells = children.filter(|child| child.bounds(world).meets(&window)).collect();
+            wanted.try_extend(cells.iter().map(|&cell| (cell, Slot::Leaf, shift)))?;
+        }
+    }
+    let mut found =
+        store.fetch(&Vec::from_iter(wanted.iter().map(|&(cell, slot, _)| cell.key(slot))))?;
+    // Only a tile as wide as the map sees a cell twice.
+    let mut bytes =
+        |key| if tile.depth == 0 { found.get(&key).cloned() } else { found.remove(&key) };
+    let stored = |(cell, slot, shift): (Cell, _, _)| {
+        Some(Stored { cell, is_leaf: slot == Slot::Leaf, shift, bytes: bytes(cell.key(slot))? })
+    };
+    Ok(wanted.into_iter().filter_map(stored).collect())
+}
+
+/// One tile's view of its cells.
+pub struct View<'a> {
+    pub cells: &'a [Stored],
+    pub terms: &'a Terms,
+    pub tile: Cell,
+    /// The tile with its buffer, in the tile's units.
+    pub window: Bounds,
+    /// The tile, in grains.
+    square: Bounds,
+    /// The grains in a unit.
+    unit: f64,
+}
+
+impl<'a> View<'a> {
+    pub fn new(cells: &'a [Stored], tile: Cell, terms: &'a Terms) -> Self {
+        let (square, unit) = (tile.bounds(terms.world), terms.world.side(tile.depth) / EXTENT);
+        let Bounds { min, max } = terms.window(tile);
+        let window = Bounds { min: (min - square.min) / unit, max: (max - square.min) / unit };
+        Self { cells, terms, tile, window, square, unit }
+    }
+
+    /// A grain, in the tile's units.
+    pub fn grain(&self) -> f64 {
+        1.0 / self.unit
+    }
+
+    /// A box of the map, in the tile's units.
+    pub fn in_units(&self, Bounds { min, max }: Bounds) -> Bounds {
+        Bounds {
+            min: (min - self.square.min) / self.unit,
+            max: (max - self.square.min) / self.unit,
+        }
+    }
+
+    /// Is a point where two of the cells meet, and not on the tile's edge?
+    pub fn is_on_seam(&self, point: Coord) -> bool {
+        let is_on = |bounds: Bounds| bounds.holds(point) && piece::is_along(&bounds, [point; 2]);
+        !is_on(self.in_units(self.square))
+            && self.cells.iter().any(|cell| is_on(self.in_units(self.frame(cell))))
+    }
+
+    fn frame(&self, Stored { cell, shift, .. }: &Stored) -> Bounds {
+        let Bounds { min, max } = cell.bounds(self.terms.world);
+        Bounds { min: min + *shift, max: max + *shift }
+    }
+
+    /// What the tile shows of a cell, not yet rounded.
+    pub fn pieces(&self, cell: &Stored, coarseness: f64, host: &dyn Host) -> Result<Vec<Piece>> {
+        let (terms, zoom, window) = (self.terms, self.tile.depth, self.terms.window(self.tile));
+        let (mut stored, seen) =
+            (Vec::new(), Bounds { min: window.min - cell.shift, max: window.max - cell.shift });
+        piece::decode(&cell.bytes, &mut stored, |piece| {
+            piece.zooms.holds(zoom) && piece.bounds().meets(&seen)
+        })?;
+
+        // Up to `max_zoom`, pieces stay in the map's grains, so that dust falls into the same bins.
+        let (origin, factor) = match zoom <= terms.max_zoom {
+            true => (Coord::zero(), 1.0),
+            false => (self.square.min, GRAINS_PER_UNIT / self.unit),
+        };
+        let [square, window] = [self.square, window].map(|Bounds { min, max }| Bounds {
+            min: (min - origin) * factor,
+            max: (max - origin) * factor,
+        });
+        let edges = [
+            Cut::X(square.min.x),
+            Cut::X(square.max.x),
+            Cut::Y(square.min.y),
+            Cut::Y(square.max.y),
+        ];
+        let mut pieces = Vec::new();
+        for mut piece in stored {
+            host.poll()?;
+            piece.transform(|point| (point + cell.shift - origin) * factor);
+            // The next tile gets the same vertices there, and keeps them too.
+            let bounds = piece.bounds();
+            if cell.is_leaf && !(square.holds(bounds.min) && square.holds(bounds.max)) {
+                piece
+                    .paths
+                    .iter_mut()
+                    .for_each(|path| edges.iter().for_each(|edge| edge.mark(path)));
+            }
+            piece::clip(piece, &window, &mut pieces)?;
+        }
+        if zoom <= terms.max_zoom && (cell.is_leaf || coarseness > 1.0) {
+            let scale = Scale {
+                tile: Some(square),
+                coarseness,
+                ..terms.scale(zoom, self.frame(cell).within(&window))
+            };
+            pieces = generalized(pieces, &scale, &square, host)?;
+        }
+        pieces.retain(|piece| piece.kind != Kind::Context);
+        generalize::hide_columns(&mut pieces, zoom, &terms.rules)?;
+        pieces
+            .iter_mut()
+            .for_each(|piece| piece.transform(|point| (point - square.min) / (self.unit * factor)));
+        Ok(pieces)
+    }
+}
+
+/// Generalizes the pieces of one cell for a tile. Its points have been thinned already, so only a
+/// crowd thins them again, and those in the buffer do not stand for those inside.
+fn generalized(
+    pieces: Vec<Piece>,
+    scale: &Scale,
+    square: &Bounds,
+    host: &dyn Host,
+) -> Result<Vec<Piece>> {
+    let (points, others): (Vec<_>, _) =
+        pieces.into_iter().partition(|it| matches!(it.kind, Kind::Point | Kind::Label));
+    let mut pieces = generalize(others, scale, host)?;
+    let inside = Bounds { min: square.min, max: square.max - all_round(1.0) };
+    let (inner, outer): (Vec<_>, Vec<_>) =
+        points.into_iter().partition(|point| inside.holds(point.start()));
+    for points in [inner, outer] {
+        pieces.try_extend(if scale.coarseness > 1.0 {
+            generalize(points, scale, host)?
+        } else {
+            points
+        })?;
+    }
+    Ok(pieces)
+}

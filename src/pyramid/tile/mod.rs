@@ -1,0 +1,167 @@
+//! One tile, from the cells under it and its buffer.
+//!
+//! | file | does |
+//! |---|---|
+//! | `cells` | finds the cells, and cuts and generalizes their pieces for the tile |
+//! | `features` | puts the pieces of each feature together again |
+//! | `polygons` | rounds polygons together, and patches those that collapse |
+//! | `borders` | traces the lines between them |
+//! | `mvt` | encodes it all |
+//!
+//! A tile that turns out too large is *crowded*. It is made again more coarsely, until it is just
+//! small enough. No other tile is made from it, so a crowd changes nothing else.
+
+mod borders;
+mod cells;
+mod features;
+mod mvt;
+mod polygons;
+
+pub use cells::gather;
+
+use super::cell::Slot;
+use super::store::{HEADER, Store};
+use super::{Cell, Terms};
+use crate::piece::{Kind, Piece};
+use crate::runtime::host::Host;
+use crate::runtime::memory::Grow;
+use crate::{Error, Result};
+use cells::{Stored, View};
+use features::Feature;
+
+/// The side of a tile, in its own units.
+const EXTENT: f64 = 4096.0;
+/// A crowded tile aims at this share of `max_bytes`,
+const AIM: f64 = 0.85;
+/// and is content with this one.
+const ENOUGH: f64 = 0.55;
+/// It is made at most this many times after it first fits.
+const MOST_REFINEMENTS: usize = 6;
+/// At this coarseness, a whole cell is within the reach, whatever `pixels` is.
+const COARSEST: f64 = 65536.0;
+/// A piece takes about this many bytes, besides two for each vertex.
+const PIECE_BYTES: usize = 10;
+/// Pieces that are forecast at this many times `max_bytes` are not encoded to be measured, nor
+/// kept. That bounds the memory.
+const HOPELESS: usize = 3;
+
+/// The tile that a caller asks a stored layer for.
+pub fn serve(store: &dyn Store, tile: Cell, host: &dyn Host) -> Result<Vec<u8>> {
+    // No tile is stored where the keys end.
+    let key =
+        Some(tile).filter(|tile| tile.depth <= Terms::MOST_ZOOM).map(|tile| tile.key(Slot::Tile));
+    let mut found = store.fetch(&Vec::from_iter([HEADER].into_iter().chain(key)))?;
+    if let Some(bytes) = key.and_then(|key| found.remove(&key)) {
+        return Ok(bytes);
+    }
+    let terms = &Terms::from_header(found.get(&HEADER).ok_or(Error::DamagedLayer)?)?;
+    if tile.depth < terms.min_zoom {
+        return Ok(Vec::new());
+    }
+    make(&gather(tile, terms, store)?, tile, terms, host)
+}
+
+/// The bytes of a tile, within `max_bytes`.
+pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Result<Vec<u8>> {
+    let view = View::new(cells, tile, terms);
+    let most = if tile.depth <= terms.max_zoom { terms.rules.max_bytes } else { usize::MAX };
+    // The greatest coarseness that was too fine, with its size, and the least that fitted.
+    let (mut fine, mut fitting) = ((1.0, 0), None::<(f64, Vec<u8>)>);
+    let (mut coarseness, mut refinements) = (1.0, 0);
+    loop {
+        match attempt(&view, coarseness, most, host)? {
+            Ok(bytes) if coarseness == 1.0 || bytes.len() as f64 >= ENOUGH * most as f64 => {
+                return Ok(bytes);
+            }
+            Ok(bytes) => fitting = Some((coarseness, bytes)),
+            Err(size) => fine = (coarseness, size),
+        }
+        refinements += usize::from(fitting.is_some());
+        coarseness = match fitting {
+            Some((_, bytes)) if refinements > MOST_REFINEMENTS => return Ok(bytes),
+            Some((coarse, _)) => (fine.0 * coarse).sqrt(),
+            None if fine.0 > COARSEST => return last_resort(&view, most, host),
+            // Sizes fall about with the square, but not while the pieces are larger than specks.
+            None => fine.0 * (fine.1 as f64 / (AIM * most as f64)).max(fine.0).sqrt().max(1.25),
+        };
+    }
+}
+
+/// The tile at one coarseness, or else about its size if that is over `most`.
+fn attempt(
+    view: &View,
+    coarseness: f64,
+    most: usize,
+    host: &dyn Host,
+) -> Result<Result<Vec<u8>, usize>> {
+    let (mut pieces, mut forecast) = (Vec::new(), 0);
+    let is_hopeless = |forecast: usize| forecast / HOPELESS > most.max(1 << 16);
+    for cell in view.cells {
+        let more = view.pieces(cell, coarseness, host)?;
+        forecast += more.iter().map(|piece| PIECE_BYTES + 2 * piece.vertex_count()).sum::<usize>();
+        if !is_hopeless(forecast) {
+            pieces.try_extend(more)?;
+        }
+    }
+    if is_hopeless(forecast) {
+        return Ok(Err(forecast));
+    }
+    let bytes = draw(pieces, view, host)?;
+    Ok(if bytes.len() <= most { Ok(bytes) } else { Err(bytes.len()) })
+}
+
+/// Where even one feature for each cell is too much, the lightest and smallest are left out.
+fn last_resort(view: &View, most: usize, host: &dyn Host) -> Result<Vec<u8>> {
+    let mut pieces = Vec::new();
+    view.cells.iter().try_for_each(|cell| pieces.try_extend(view.pieces(cell, COARSEST, host)?))?;
+    pieces.sort_by(|a, b| {
+        b.record.heft().total_cmp(&a.record.heft()).then(b.size.total_cmp(&a.size))
+    });
+    loop {
+        pieces.truncate(pieces.len() * 3 / 4);
+        let bytes = draw(pieces.clone(), view, host)?;
+        if bytes.len() <= most {
+            return Ok(bytes);
+        }
+    }
+}
+
+/// Rounds and encodes pieces that are in the tile's units.
+fn draw(pieces: Vec<Piece>, view: &View, host: &dyn Host) -> Result<Vec<u8>> {
+    let terms = view.terms;
+    let [mut areas, mut lines, mut points, mut labels] = features::group(pieces, view)?;
+    polygons::round(&mut areas, view, host)?;
+    features::round_lines(&mut lines, view, host)?;
+    [&mut points, &mut labels].into_iter().for_each(|points| features::round_points(points));
+
+    let mut shown: Vec<&Feature> = areas.iter().chain(&lines).chain(&points).collect();
+    shown.sort_by_key(|feature| feature.record.key.order);
+    let mut bytes = Vec::new();
+    for (suffix, features) in [("", shown), ("_labels", labels.iter().collect())] {
+        let mut layer = mvt::Layer::new(&terms.columns);
+        for feature in features {
+            host.poll()?;
+            let count =
+                (terms.rules.counts_points && feature.kind == Kind::Point).then_some(feature.count);
+            layer.add(
+                feature.id(),
+                feature.kind,
+                &feature.parts,
+                &[("", &feature.record.properties)],
+                count,
+            )?;
+        }
+        layer.finish(&format!("{}{suffix}", terms.name), &mut bytes)?;
+    }
+    if terms.options.borders {
+        let mut layer = mvt::Layer::new(&terms.columns);
+        for ((right, left), lines) in borders::trace(&areas, view, host)? {
+            let sides = [("left_", left), ("right_", Some(right))].into_iter();
+            let sides =
+                sides.filter_map(|(prefix, side)| Some((prefix, &areas[side?].record.properties)));
+            layer.add(None, Kind::Line, &lines, &Vec::from_iter(sides), None)?;
+        }
+        layer.finish(&format!("{}_borders", terms.name), &mut bytes)?;
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,369 @@
+//! Makes the cells of a layer that are missing or out of date: leaves, then models from the
+//! deepest up, then tiles.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::cell::Slot;
+use super::changes::{self, Change};
+use super::leaf::{self, Trail};
+use super::split::Load;
+use super::spool::Disk;
+use super::store::{Empty, Entry, HEADER, Shelf, Sink, Store};
+use super::{Cell, Intake, Terms, model, tile};
+use crate::Result;
+use crate::piece::{self, Digest, Piece, Zooms};
+use crate::runtime::host::{Host, each_part};
+use crate::runtime::memory::Grow;
+
+/// The threads are given cells until they have about this many stored bytes between them. The
+/// work takes some tens of times as much memory.
+const BATCH_BYTES: usize = 1 << 20;
+/// A vertex takes about this many stored bytes.
+const VERTEX_BYTES: usize = 8;
+
+/// Makes a new layer of some rows.
+pub fn build(
+    rows: Intake,
+    terms: &Terms,
+    disk: &dyn Disk,
+    sink: &mut dyn Sink,
+    host: &dyn Host,
+) -> Result<()> {
+    let mut works = Works::new(terms, None, disk, sink, host);
+    works.store(HEADER, Some(&terms.header()))?;
+    works.replant(rows, &BTreeSet::from([Cell::ROOT]))?;
+    works.finish()
+}
+
+/// What a cell is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    Empty,
+    Leaf,
+    /// It has children, and a model.
+    Inner,
+}
+
+/// A layer under construction.
+pub struct Works<'a> {
+    terms: &'a Terms,
+    /// Whether the layer has been served, so that what changes has to be noted.
+    is_revision: bool,
+    pub shelf: Shelf<'a>,
+    disk: &'a dyn Disk,
+    sink: &'a mut dyn Sink,
+    host: &'a dyn Host,
+    /// The cells that have been made anew from the source.
+    replanted: BTreeMap<Cell, Shape>,
+    /// Other cells, as far as they have been looked up.
+    known: BTreeMap<Cell, Shape>,
+    changes: Vec<Change>,
+}
+
+/// Cells that wait until they are enough for the threads.
+struct Batch<T> {
+    jobs: Vec<(Cell, T)>,
+    bytes: usize,
+}
+
+impl<T: Send> Batch<T> {
+    fn new() -> Self {
+        Self { jobs: Vec::new(), bytes: 0 }
+    }
+
+    /// Adds a cell, and says whether they are now enough.
+    fn push(&mut self, cell: Cell, input: T, bytes: usize) -> Result<bool> {
+        self.bytes += bytes + size_of::<(Cell, T)>();
+        self.jobs.try_push((cell, input)).map(|()| self.bytes >= BATCH_BYTES)
+    }
+
+    /// Does the work on each, and gives the results in order.
+    fn run<R: Send>(
+        &mut self,
+        host: &dyn Host,
+        work: impl Fn(Cell, T, &dyn Host) -> Result<R> + Sync,
+    ) -> Result<Vec<(Cell, R)>> {
+        let Self { jobs, .. } = std::mem::replace(self, Self::new());
+        let mut results = Vec::from_iter(jobs.iter().map(|_| None));
+        each_part(host, jobs.into_iter().zip(&mut results), |((cell, input), result), host| {
+            work(cell, input, host).map(|output| *result = Some((cell, output)))
+        })?;
+        Ok(results.into_iter().flatten().collect())
+    }
+}
+
+impl<'a> Works<'a> {
+    /// Starts on a new layer, or on one that is `stored`.
+    pub fn new(
+        terms: &'a Terms,
+        stored: Option<&'a dyn Store>,
+        disk: &'a dyn Disk,
+        sink: &'a mut dyn Sink,
+        host: &'a dyn Host,
+    ) -> Self {
+        let (shelf, (replanted, known, changes)) =
+            (Shelf::new(stored.unwrap_or(&Empty), disk), Default::default());
+        Self {
+            terms,
+            is_revision: stored.is_some(),
+            shelf,
+            disk,
+            sink,
+            host,
+            replanted,
+            known,
+            changes,
+        }
+    }
+
+    /// What a cell is by now.
+    pub fn shape(&mut self, cell: Cell) -> Result<Shape> {
+        if let Some(&shape) = self.replanted.get(&cell).or(self.known.get(&cell)) {
+            return Ok(shape);
+        } else if !self.is_revision || cell.depth > self.terms.world.most_depth() {
+            return Ok(Shape::Empty);
+        }
+        let family = cell.parent().map_or([cell; 4], Cell::children);
+        let found = self.shelf.base.find(
+            family.map(|it| [Slot::Leaf, Slot::Model].map(|slot| it.key(slot))).as_flattened(),
+        )?;
+        for member in family {
+            let shapes = [(Slot::Leaf, Shape::Leaf), (Slot::Model, Shape::Inner)].into_iter();
+            let mut shapes = shapes.filter(|&(slot, _)| found.contains(&member.key(slot)));
+            self.known.insert(member, shapes.next().map_or(Shape::Empty, |(_, shape)| shape));
+        }
+        Ok(self.known[&cell])
+    }
+
+    /// Makes the leaves under some cells anew, from rows that include all that lie in them.
+    pub fn replant(&mut self, rows: Intake, targets: &BTreeSet<Cell>) -> Result<()> {
+        let mut pending = Vec::from_iter(targets.iter().copied());
+        while let Some(cell) = pending.pop() {
+            self.host.poll()?;
+            if self.shape(cell)? == Shape::Inner {
+                pending.try_extend(cell.children())?;
+            }
+            self.plant(cell, Shape::Empty, None, None);
+        }
+        let ancestors = |&cell: &Cell| std::iter::successors(cell.parent(), |it| it.parent());
+        let ancestors = BTreeSet::from_iter(targets.iter().flat_map(ancestors));
+
+        let (world, mut leaves) = (self.terms.world, Batch::new());
+        let mut loads = vec![(Cell::ROOT, Load { spool: rows.spool, weight: 0 })];
+        while let Some((cell, load)) = loads.pop() {
+            let is_above = ancestors.contains(&cell);
+            if load.spool.is_empty() {
+                continue;
+            } else if is_above || load.is_heavy(cell, world) {
+                let is_wanted =
+                    |child| !is_above || ancestors.contains(&child) || targets.contains(&child);
+                let children =
+                    load.split(cell, cell.children().map(is_wanted), world, self.disk, self.host)?;
+                loads.extend(cell.children().into_iter().zip(children));
+                self.replanted.extend((!is_above).then_some((cell, Shape::Inner)));
+                continue;
+            }
+            let mut pieces = Vec::new();
+            load.spool.drain(self.disk, |piece| pieces.try_push(piece))?;
+            let bytes = pieces.iter().map(|piece| VERTEX_BYTES * (piece.vertex_count() + 1)).sum();
+            if leaves.push(cell, (pieces, load.weight), bytes)? {
+                self.make_leaves(&mut leaves)?;
+            }
+        }
+        self.make_leaves(&mut leaves)
+    }
+
+    fn make_leaves(&mut self, batch: &mut Batch<(Vec<Piece>, usize)>) -> Result<()> {
+        let terms = self.terms;
+        let leaves = batch.run(self.host, |cell, (pieces, weight), host| {
+            let trail = terms
+                .options
+                .live
+                .then(|| Trail::new(&pieces, weight, terms.world.side(cell.depth)));
+            Ok((
+                leaf::make(pieces, cell, terms, host)?,
+                trail.transpose()?.map(|trail| trail.encode()),
+            ))
+        })?;
+        for (cell, (leaf, trail)) in leaves {
+            self.plant(cell, Shape::Leaf, Some(&leaf), trail.as_deref());
+        }
+        self.sink.progress("cells cut", self.replanted.len(), 0);
+        Ok(())
+    }
+
+    fn plant(&mut self, cell: Cell, shape: Shape, leaf: Option<&[u8]>, trail: Option<&[u8]>) {
+        self.replanted.insert(cell, shape);
+        self.shelf.put(cell.key(Slot::Leaf), leaf);
+        self.shelf.put(cell.key(Slot::Trail), trail);
+        self.shelf.put(cell.key(Slot::Model), None);
+    }
+
+    /// Hands over the new leaves, and makes all that follows from them.
+    pub fn finish(mut self) -> Result<()> {
+        let mut stale = BTreeSet::new();
+        for (cell, shape) in Vec::from_iter(self.replanted.clone()) {
+            self.host.poll()?;
+            stale.extend(self.settle(cell, shape)?.then(|| cell.parent()).flatten());
+            stale.extend((shape == Shape::Inner).then_some(cell));
+        }
+        self.make_models(stale)?;
+        self.make_tiles()?;
+        self.shelf.close();
+        Ok(())
+    }
+
+    /// Stores what a replanted cell has as a leaf, and removes what it had as anything else.
+    /// Says whether its parent is out of date.
+    fn settle(&mut self, cell: Cell, shape: Shape) -> Result<bool> {
+        let keys = [Slot::Leaf, Slot::Trail, Slot::Model].map(|slot| cell.key(slot));
+        let (mut old, mut new) = (self.shelf.base.fetch(&keys)?, self.shelf.fetch(&keys)?);
+        let ([old_leaf, old_trail, old_model], [leaf, trail, _]) =
+            (keys.map(|key| old.remove(&key)), keys.map(|key| new.remove(&key)));
+        if trail != old_trail {
+            self.store(cell.key(Slot::Trail), trail.as_deref())?;
+        }
+        let was_inner = old_model.is_some() && shape != Shape::Inner;
+        if was_inner {
+            self.update(cell, Slot::Model, old_model.as_deref(), None)?;
+            self.store(cell.key(Slot::Tile), None)?;
+        }
+        let is_changed =
+            self.update(cell, Slot::Leaf, old_leaf.as_deref(), leaf.as_deref())? || was_inner;
+        if is_changed && shape != Shape::Inner {
+            // Where a model is made of it, that makes its rows.
+            let (mut pieces, is_top) = (Vec::new(), cell.zoom() <= Some(self.terms.min_zoom));
+            piece::decode(
+                leaf.as_deref().filter(|_| is_top).unwrap_or_default(),
+                &mut pieces,
+                |_| true,
+            )?;
+            self.store_pieces(cell, model::numbered(pieces, cell.key(Slot::Pieces), self.terms)?)?;
+        }
+        Ok(is_changed)
+    }
+
+    /// Makes the models that are stale, and their ancestors as long as anything changes.
+    fn make_models(&mut self, mut stale: BTreeSet<Cell>) -> Result<()> {
+        let (terms, mut done, mut batch) = (self.terms, 0, Batch::new());
+        while let Some(cell) = stale.pop_last() {
+            let mut is_due = stale.last().is_none_or(|next| next.depth < cell.depth);
+            if self.shape(cell)? == Shape::Inner {
+                let keys = cell
+                    .children()
+                    .map(|child| [Slot::Leaf, Slot::Model].map(|slot| child.key(slot)));
+                let mut found = self.shelf.fetch(keys.as_flattened())?;
+                let children =
+                    Vec::from_iter(keys.as_flattened().iter().filter_map(|key| found.remove(key)));
+                let bytes = children.iter().map(Vec::len).sum();
+                is_due |= batch.push(cell, children, bytes)?;
+            }
+            if !is_due {
+                continue;
+            }
+            let models = batch.run(self.host, |cell, children, host| {
+                let (bytes, pieces) = model::make(&children, cell, terms, host)?;
+                Ok((bytes, model::numbered(pieces, cell.key(Slot::Pieces), terms)?))
+            })?;
+            for (cell, (bytes, pieces)) in models {
+                let old = self.shelf.base.get(cell.key(Slot::Model))?;
+                self.shelf.put(cell.key(Slot::Model), Some(&bytes));
+                if self.update(cell, Slot::Model, old.as_deref(), Some(&bytes))? {
+                    stale.extend(cell.parent());
+                }
+                self.store_pieces(cell, pieces)?;
+                done += 1;
+            }
+            self.sink.progress("cells generalized", done, done + stale.len());
+        }
+        Ok(())
+    }
+
+    /// Makes the stored tiles that may have changed, and lists all tiles that have.
+    fn make_tiles(&mut self) -> Result<()> {
+        let (terms, mut stored, mut expired) = (self.terms, BTreeSet::new(), BTreeMap::new());
+        let is_served = |tile: &Cell| (terms.min_zoom..=terms.max_zoom).contains(&tile.depth);
+        for change in std::mem::take(&mut self.changes) {
+            change.each_tile(terms, |tile, is_deep| {
+                self.host.poll()?;
+                if is_served(&tile) && self.shape(tile)? == Shape::Inner {
+                    stored.insert(tile);
+                    return Ok(false);
+                }
+                *expired.entry(tile).or_insert(false) |= is_deep;
+                Ok(is_deep)
+            })?;
+        }
+        let inner = self
+            .replanted
+            .iter()
+            .filter(|&(cell, &shape)| shape == Shape::Inner && is_served(cell));
+        let inner = Vec::from_iter(inner.map(|(&cell, _)| cell));
+        let had = BTreeSet::from_iter(
+            self.shelf.base.find(&Vec::from_iter(inner.iter().map(|it| it.key(Slot::Tile))))?,
+        );
+        stored.extend(inner.into_iter().filter(|tile| !had.contains(&tile.key(Slot::Tile))));
+
+        let mut batch = Batch::new();
+        for (&tile, count) in stored.iter().zip(1..) {
+            let cells = tile::gather(tile, terms, &self.shelf)?;
+            let bytes = cells.iter().map(|cell| cell.bytes.len()).sum();
+            if !batch.push(tile, cells, bytes)? && count < stored.len() {
+                continue;
+            }
+            for (tile, bytes) in
+                batch.run(self.host, |tile, cells, host| tile::make(&cells, tile, terms, host))?
+            {
+                if self.shelf.base.get(tile.key(Slot::Tile))?.as_ref() != Some(&bytes) {
+                    self.store(tile.key(Slot::Tile), Some(&bytes))?;
+                    expired.extend(self.is_revision.then_some((tile, false)));
+                }
+            }
+            self.sink.progress("tiles made", count, stored.len());
+        }
+        for (&tile, &is_deep) in &expired {
+            let mut above = std::iter::successors(tile.parent(), |it| it.parent());
+            if !above.any(|ancestor| expired.get(&ancestor) == Some(&true)) {
+                self.sink.expire(tile, is_deep)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Stores a leaf or a model, if it differs from what it was, and notes where. Says whether it does.
+    fn update(
+        &mut self,
+        cell: Cell,
+        slot: Slot,
+        old: Option<&[u8]>,
+        new: Option<&[u8]>,
+    ) -> Result<bool> {
+        if old == new {
+            return Ok(false);
+        }
+        self.store(cell.key(slot), new)?;
+        if let Some(zoom) = cell.zoom().filter(|_| self.is_revision) {
+            let served = match slot {
+                Slot::Leaf => Zooms::from(zoom.min(self.terms.max_zoom + 1)),
+                _ => Zooms { first: zoom, last: zoom.min(self.terms.max_zoom) },
+            };
+            self.changes.try_extend(changes::between(
+                old.unwrap_or_default(),
+                new.unwrap_or_default(),
+                served,
+            )?)?;
+        }
+        Ok(true)
+    }
+
+    fn store(&mut self, key: i64, bytes: Option<&[u8]>) -> Result<()> {
+        let number = |bytes| (Digest::default().word(key as u64).bytes(bytes).finish() >> 1) as i64;
+        self.sink.replace(key, bytes.map(|bytes| (number(bytes), Entry::Bytes(bytes))).as_slice())
+    }
+
+    fn store_pieces(&mut self, cell: Cell, pieces: Vec<(i64, Piece)>) -> Result<()> {
+        let rows =
+            Vec::from_iter(pieces.iter().map(|(number, piece)| (*number, Entry::Piece(piece))));
+        self.sink.replace(cell.key(Slot::Pieces), &rows)
+    }
+}
