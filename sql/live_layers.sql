@@ -6,8 +6,11 @@ CREATE FUNCTION @extschema@._topo_simplify_watch_layer(
     context_table regclass, context_column name
 ) RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    edits regclass := @extschema@._topo_simplify_create_notes(layer_schema, (stem || '_edits')::name);
+    edits regclass;
+    detail text;
+    hint text;
 BEGIN
+    edits := @extschema@._topo_simplify_create_notes(layer_schema, (stem || '_edits')::name);
     PERFORM @extschema@._topo_simplify_watch(edits, source, geom_column,
         ARRAY(SELECT DISTINCT name::name FROM unnest(columns) AS name WHERE name IS NOT NULL));
     PERFORM @extschema@._topo_simplify_watch(edits, context_table, context_column, '{}'::name[]) WHERE context_table IS NOT NULL;
@@ -16,6 +19,18 @@ BEGIN
     IF current_setting('transaction_isolation') <> 'read committed' THEN
         EXECUTE format('INSERT INTO %s DEFAULT VALUES', edits);
     END IF;
+EXCEPTION WHEN OTHERS OR query_canceled THEN
+    GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
+    PERFORM @extschema@._topo_simplify_raise(SQLSTATE, SQLERRM, detail, hint);
+END $$;
+
+-- A property that becomes text must be written alike by the build and by each refresh, whoever runs
+-- them. So _topo_simplify_refresh_layer has these settings too.
+CREATE FUNCTION @extschema@._topo_simplify_fill_live_layer(statement text) RETURNS void LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp
+SET extra_float_digits = 1 SET TimeZone = 'UTC' SET DateStyle = ISO SET IntervalStyle = postgres SET bytea_output = hex AS $$
+BEGIN
+    PERFORM @extschema@._topo_simplify_run(statement);
 END $$;
 
 -- Where an edited row was. If it had no place on the map, that is NULL, which stands for anywhere: such a
@@ -80,7 +95,7 @@ END $body$;
 CREATE FUNCTION @extschema@._topo_simplify_refresh_layer(layer_schema name, layer_name text)
 RETURNS TABLE (z integer, x integer, y integer, deeper boolean) LANGUAGE plpgsql
 SET search_path = pg_catalog, pg_temp SET jit = off SET enable_seqscan = off SET enable_hashjoin = off SET enable_mergejoin = off
-SET extra_float_digits = 1 AS $$
+SET extra_float_digits = 1 SET TimeZone = 'UTC' SET DateStyle = ISO SET IntervalStyle = postgres SET bytea_output = hex AS $$
 DECLARE
     pieces regclass := to_regclass(format('%I.%I', layer_schema, layer_name || '_pieces'));
     source regclass := to_regclass(format('%I.%I', layer_schema, layer_name || '_source'));
@@ -106,7 +121,7 @@ BEGIN
         EXECUTE format('UPDATE %s SET _tile_data = _tile_data WHERE _tile_cell = 0', pieces);
         RETURN QUERY EXECUTE @extschema@._topo_simplify_refresh_statement(pieces, source, edits);
     END IF;
-EXCEPTION WHEN OTHERS THEN
+EXCEPTION WHEN OTHERS OR query_canceled THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
     PERFORM @extschema@._topo_simplify_raise(SQLSTATE, SQLERRM, detail, hint);
 END $$;
@@ -121,6 +136,8 @@ COMMENT ON FUNCTION @extschema@.ST_RefreshTileLayer(text) IS
     'Applies the committed edits to a live tile layer, and lists the tiles to expire from a cache.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_watch_layer(name, text, text, regclass, name, text[], regclass, name) IS
     'Internal: has the edits to a live tile layer''s source and context noted.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_fill_live_layer(text) IS
+    'Internal: runs the statement that fills a live tile layer, with the settings of a refresh.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_edit_on_map(geometry) IS
     'Internal: the place of an edit in longitude and latitude, if it has one.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_revise(regclass, text, text, text, geometry) IS

@@ -87,6 +87,7 @@ RETURNS regclass LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp A
 DECLARE
     old regclass;
     tile regprocedure;
+    was_live boolean;
     dependent text;
 BEGIN
     IF layer_schema IS NULL THEN
@@ -94,11 +95,12 @@ BEGIN
     END IF;
     old := to_regclass(format('%I.%I', layer_schema, layer_name || '_pieces'));
     tile := to_regprocedure(format('%I.%I(integer, integer, integer)', layer_schema, layer_name));
+    was_live := @extschema@._topo_simplify_has_column(to_regclass(format('%I.%I', layer_schema, layer_name || '_source')), '_tile_place'::name);
     IF old IS NOT NULL AND NOT (replaces AND @extschema@._topo_simplify_is_layer(old)) THEN
         RAISE duplicate_table USING MESSAGE = format('relation %I already exists', layer_name || '_pieces'),
             HINT = 'If it is a tile layer, pass the option replace, or drop it with ST_DropTileLayer or DROP MATERIALIZED VIEW.';
     ELSIF EXISTS (SELECT FROM pg_proc WHERE proname = layer_name AND pronamespace = quote_ident(layer_schema)::regnamespace
-                  AND old IS NULL) THEN
+                  AND old IS NULL AND NOT (replaces AND was_live)) THEN
         RAISE duplicate_function USING MESSAGE = format('function %I already exists', layer_name);
     ELSIF NOT pg_has_role((SELECT relowner FROM pg_class WHERE oid = old), 'USAGE') THEN
         RAISE insufficient_privilege USING MESSAGE = format('must be owner of the tile layer %I', layer_name);

@@ -7,7 +7,7 @@ DECLARE
     hint pg_catalog.text;
 BEGIN
     EXECUTE statement;
-EXCEPTION WHEN OTHERS THEN
+EXCEPTION WHEN OTHERS OR query_canceled THEN
     GET STACKED DIAGNOSTICS detail = PG_EXCEPTION_DETAIL, hint = PG_EXCEPTION_HINT;
     PERFORM @extschema@._topo_simplify_raise(SQLSTATE, SQLERRM, detail, hint);
 END $$;
@@ -141,7 +141,6 @@ DECLARE
     stem text;
     pieces text;
     parts jsonb;
-    fill text;
 BEGIN
     PERFORM @extschema@._topo_simplify_check_layer_arguments(source, geom_column, layer_name, columns, context_table, context_column, pixels);
     own := @extschema@._topo_simplify_plan_layer(terms);
@@ -151,6 +150,10 @@ BEGIN
     PERFORM @extschema@._topo_simplify_check_layer_input(source, geom_column);
     PERFORM @extschema@._topo_simplify_check_layer_input(context_table, context_column);
 
+    -- A live layer whose pieces are gone has left its other relations.
+    IF old IS NULL AND own @> '{"replace": true}' THEN
+        PERFORM @extschema@._topo_simplify_drop_relations(layer_schema, layer_name);
+    END IF;
     stem := CASE WHEN old IS NULL THEN layer_name ELSE 'replacing_' || old::oid END;
     pieces := format('%I.%I', layer_schema, stem || '_pieces');
     parts := jsonb_build_object(
@@ -167,21 +170,22 @@ BEGIN
         ), NULL::{gis}.geometry) AS pieces ({columns})
     $sql$::text));
 
-    -- Coordinates hardly compress, and a cell is read at each request, so both are stored as they are.
     IF is_live THEN
         PERFORM @extschema@._topo_simplify_watch_layer(layer_schema, stem, parts ->> 'source', source, geom_column,
             columns || ARRAY[id_column::text, own ->> 'weight_column', own ->> 'min_zoom_column'], context_table, context_column);
-        fill := @extschema@._topo_simplify_render(parts, 'INSERT INTO {pieces} {query}'::text);
-    ELSE
-        fill := 'REFRESH MATERIALIZED VIEW ' || pieces;
     END IF;
+    -- Coordinates hardly compress, and a cell is read at each request, so both are stored as they are.
     PERFORM @extschema@._topo_simplify_run(@extschema@._topo_simplify_render(parts, CASE WHEN is_live
         THEN 'CREATE TABLE {pieces} ({columns}) WITH (toast_tuple_target = 8160); ALTER TABLE'
         ELSE 'CREATE MATERIALIZED VIEW {pieces} WITH (toast_tuple_target = 8160) AS {query} WITH NO DATA; ALTER MATERIALIZED VIEW'
         END || ' {pieces} ALTER _tile_data SET STORAGE EXTERNAL'));
-    PERFORM set_config('search_path', CASE WHEN is_live THEN 'pg_catalog, pg_temp' ELSE callers_path END, true);
-    PERFORM @extschema@._topo_simplify_run(fill);
-    PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
+    IF is_live THEN
+        PERFORM @extschema@._topo_simplify_fill_live_layer(@extschema@._topo_simplify_render(parts, 'INSERT INTO {pieces} {query}'::text));
+    ELSE
+        PERFORM set_config('search_path', callers_path, true);
+        PERFORM @extschema@._topo_simplify_run(pg_catalog.concat('REFRESH MATERIALIZED VIEW ', pieces));
+        PERFORM pg_catalog.set_config('search_path', 'pg_catalog, pg_temp', true);
+    END IF;
 
     PERFORM @extschema@._topo_simplify_run(@extschema@._topo_simplify_render(parts, CASE WHEN is_live
         THEN 'ALTER TABLE {pieces} ADD PRIMARY KEY (_tile_cell, tile_piece);'

@@ -152,6 +152,43 @@ CALL ST_DropTileLayer('map');
 SELECT test.equal((SELECT count(*) FROM pg_trigger WHERE tgrelid IN ('stuff'::regclass, 'towns'::regclass)), 0, 'triggers that are left'),
     test.equal((SELECT count(*) FROM pg_class WHERE relname ~ '^(map|replacing)_'), 0, 'relations that are left');
 
+-- The option replace also builds over a layer whose pieces were dropped or renamed.
+CALL ST_CreateTileLayer('stuff', 'shape', 'map', options => '{"live": true}');
+DROP TABLE map_pieces CASCADE;
+CALL ST_CreateTileLayer('stuff', 'shape', 'map', options => '{"live": true, "replace": true}');
+ALTER TABLE map_pieces RENAME TO other;
+CALL ST_CreateTileLayer('stuff', 'shape', 'map', options => '{"replace": true}');
+SELECT test.equal(count(*), 0, 'triggers of the layers that had no pieces') FROM pg_trigger WHERE tgrelid = 'stuff'::regclass;
+CALL ST_DropTileLayer('map');
+
+-- A property is written alike, whatever the settings of those who build and refresh.
+CREATE TABLE visits AS
+SELECT timestamptz '2020-02-01 00:00Z' AS seen, interval '1 day' AS stay, bytea 'a' AS mark, ST_Point(x, 1, 4326) AS geom
+FROM unnest('{1, 100}'::float8[]) AS x;
+SET TimeZone = 'Asia/Tokyo'; SET DateStyle = German; SET IntervalStyle = iso_8601; SET bytea_output = escape;
+CALL ST_CreateTileLayer('visits', 'geom', 'timed', '{seen, stay, mark}', options => '{"live": true}');
+SET TimeZone = 'America/Lima'; SET DateStyle = SQL; SET IntervalStyle = sql_standard;
+UPDATE visits SET geom = ST_Point(2, 2, 4326) WHERE ST_X(geom) = 1;
+SELECT count(*) FROM ST_RefreshTileLayer('timed');
+SELECT test.equal(array_agg(DISTINCT concat_ws('|', seen, stay, mark)), ARRAY['2020-02-01 00:00:00+00|1 day|\x61'], 'texts of properties')
+FROM timed_pieces WHERE tile_geom IS NOT NULL;
+
+-- No error quotes a statement that the user did not write.
+CREATE FUNCTION context_of(statement text, OUT context text) LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE statement;
+EXCEPTION WHEN OTHERS OR query_canceled THEN
+    GET STACKED DIAGNOSTICS context = PG_EXCEPTION_CONTEXT;
+END $$;
+CREATE FUNCTION cancel() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_cancel_backend(pg_backend_pid()), pg_sleep(60); END';
+CREATE TRIGGER cancel BEFORE INSERT ON timed_pieces EXECUTE FUNCTION cancel();
+CREATE TABLE taken_edits ();
+DELETE FROM visits;
+SELECT test.fails(statement, code, pattern), test.ok(context_of(statement) !~ 'CREATE TABLE|DELETE FROM', 'the context of ' || statement)
+FROM (VALUES ($$SELECT ST_RefreshTileLayer('timed')$$, '57014', 'canceling statement%'),
+    ($$CALL ST_CreateTileLayer('visits', 'geom', 'taken', options => '{"live": true}')$$, '42P07', '%taken_edits%')
+) AS cases (statement, code, pattern);
+
 CREATE VIEW seen AS TABLE stuff;
 CALL ST_CreateTileLayer('seen', 'shape', 'still');
 SELECT test.fails($$CALL ST_CreateTileLayer('seen', 'shape', 'map', options => '{"live": true}')$$, '42809', '%seen%'),
