@@ -4,3 +4,4 @@
 need_python
 # shellcheck disable=SC2086
 "$venv/bin/python" tests/tiles/judge.py ${LAYERS:-}
+[ -n "${LAYERS:-}" ] || "$venv/bin/python" tests/tiles/cases.py

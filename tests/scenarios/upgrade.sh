@@ -18,6 +18,20 @@ check_database() {
         t 'the levels of a stored ranking'
 }
 
+# The option replace builds over the release's tile layer, whose grants and callers stay.
+check_replace() {
+    local call="CALL ST_CreateTileLayer('features', 'geom', 'atlas', '{name}', 'id', 6, 9, 'landmarks', options =>"
+    local tiles="SELECT md5(string_agg(md5, '' ORDER BY z)), sum(bytes) > 0 FROM maps.tiles" replaced
+    sql -c 'GRANT SELECT ON maps.atlas_pieces TO PUBLIC'
+    replaced=$(sql -c 'SET search_path = maps, public' -c "$call '{\"replace\": true}')" -c "$tiles")
+    expect "${replaced#*|}" t 'a view of the tiles of a replaced layer'
+    expect "$(sql -c "SELECT has_table_privilege('public', 'maps.atlas_pieces', 'SELECT'), count(_tile_cell) > 0 FROM maps.atlas_pieces")" \
+        't|t' 'its grant and its cells'
+    expect "$(sql -c 'REFRESH MATERIALIZED VIEW CONCURRENTLY maps.atlas_pieces' -c "$tiles")" "$replaced" 'its refresh'
+    expect "$(sql -c 'SET search_path = maps, public' -c "$call '{\"replace\": true, \"live\": true}')" -c 'DELETE FROM features' \
+        -c "SELECT count(*) > 0 FROM ST_RefreshTileLayer('atlas')" -c 'SELECT sum(bytes) FROM tiles' | xargs)" 't 0' 'a live layer in its place'
+}
+
 # Once they are set free, pg_dump writes out the members: bodies, settings, comments and grants.
 definitions() {
     sql -d "$1" <<'SQL'
@@ -44,6 +58,7 @@ for release in tests/releases/*; do
     createdb "${PGDATABASE}_restored"
     pg_dump | sql -d "${PGDATABASE}_restored" -o /dev/null
     PGDATABASE=${PGDATABASE}_restored check_database "$release" "after a restore of what $version made"
+    [ "$(sql -c "SELECT to_regclass('maps.atlas_pieces') IS NULL")" = t ] || check_replace
     # What depends on a member would move it forward in the dump.
     sql -c 'DROP SCHEMA maps CASCADE'
     definitions "$PGDATABASE" | diff -u --label updated --label fresh - <(echo "$expected")
