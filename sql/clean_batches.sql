@@ -65,6 +65,16 @@ $sql$::text);
 COMMENT ON FUNCTION @extschema@._topo_simplify_find_strays_sql(jsonb) IS
     'Internal: the statement that finds the polygons with a hole outside their box.';
 
+CREATE FUNCTION @extschema@._topo_simplify_large_size_sql(parts jsonb) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN @extschema@._topo_simplify_render(parts, $sql$
+    SELECT pg_catalog.percentile_disc(0.99::pg_catalog.float8)
+        WITHIN GROUP (ORDER BY {gis}.ST_Length({gis}.ST_BoundingDiagonal(geom, false)))
+    FROM ({layer}) t
+$sql$::text);
+
+COMMENT ON FUNCTION @extschema@._topo_simplify_large_size_sql(jsonb) IS
+    'Internal: the statement that gives the diagonal which only a hundredth of the rows'' boxes exceed.';
+
 CREATE FUNCTION @extschema@._topo_simplify_claim_to_clean_sql(parts jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN @extschema@._topo_simplify_render(parts, $sql$
     SELECT pg_catalog.array_agg(tid), pg_catalog.array_agg(key)
@@ -75,7 +85,8 @@ $sql$::text);
 COMMENT ON FUNCTION @extschema@._topo_simplify_claim_to_clean_sql(jsonb) IS
     'Internal: the statement that locks a batch to clean.';
 
--- $3 to $5 are the distance, the options and the attempt, and $6 and $7 the boxes of the strays.
+-- $3 to $5 are the distance, the options and the attempt, $6 and $7 the boxes of the strays, and $8 the size
+-- of a large row. One that spans the antimeridian must not widen the halo, even if it is alone in its batch.
 CREATE FUNCTION @extschema@._topo_simplify_halo_sql(parts jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN @extschema@._topo_simplify_render(parts, $sql$
     WITH batch AS MATERIALIZED (
@@ -84,7 +95,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN @extschema@._topo_simplify_render(pa
         FROM ({locked}) t
     ), halo AS MATERIALIZED (
         SELECT {ours}._topo_simplify_clean_halo({gis}.ST_Extent(box)::{gis}.geometry, $3, $4, $5,
-            pg_catalog.avg({gis}.ST_Length(box) ORDER BY {gis}.ST_Length(box))) AS width
+            least($8, pg_catalog.percentile_disc(0.5::pg_catalog.float8) WITHIN GROUP (ORDER BY {gis}.ST_Length(box)))) AS width
         FROM batch
     ), grown AS MATERIALIZED (
         SELECT {gis}.ST_Expand(box, width[1], width[2], 0::pg_catalog.float8, 0::pg_catalog.float8) AS box FROM batch, halo
@@ -126,10 +137,10 @@ $sql$::text);
 COMMENT ON FUNCTION @extschema@._topo_simplify_clean_sql(jsonb) IS
     'Internal: the statement that cleans a batch, and stores it or else lists the stored rows that it does not fit.';
 
--- The statements that all batches of one table run, and the strays of the layer.
+-- The statements that all batches of one table run, and what they need to know of the layer.
 CREATE FUNCTION @extschema@._topo_simplify_prepare_cleaning(
     each_table jsonb[], place integer,
-    OUT claim text, OUT halo text, OUT clean text, OUT whole geometry[], OUT indexed geometry[]
+    OUT claim text, OUT halo text, OUT clean text, OUT whole geometry[], OUT indexed geometry[], OUT large_size float8
 ) LANGUAGE plpgsql SET jit = off AS $$
 DECLARE
     parts pg_catalog.jsonb := each_table[place] OPERATOR(pg_catalog.||) @extschema@._topo_simplify_layer_parts(each_table);
@@ -138,6 +149,7 @@ BEGIN
     halo := @extschema@._topo_simplify_halo_sql(parts);
     clean := @extschema@._topo_simplify_clean_sql(parts);
     FOR whole, indexed IN EXECUTE @extschema@._topo_simplify_find_strays_sql(parts) LOOP END LOOP;
+    FOR large_size IN EXECUTE @extschema@._topo_simplify_large_size_sql(parts) LOOP END LOOP;
 END $$;
 
 COMMENT ON FUNCTION @extschema@._topo_simplify_prepare_cleaning(jsonb[], integer) IS
@@ -163,7 +175,7 @@ BEGIN
     END IF;
     LOOP
         FOR halo IN EXECUTE prepared.halo
-        USING tids, keys, distance, options, attempt, prepared.whole, prepared.indexed LOOP END LOOP;
+        USING tids, keys, distance, options, attempt, prepared.whole, prepared.indexed, prepared.large_size LOOP END LOOP;
         FOR outcome IN EXECUTE prepared.clean
         USING tids, keys, halo.extent, halo.boxes, distance, options, attempt LOOP END LOOP;
         EXIT WHEN outcome.tids IS NULL;

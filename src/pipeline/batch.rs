@@ -47,7 +47,7 @@ pub struct Attempt {
 
 impl Attempt {
     /// How far in X and Y to seek neighbours around each row. The batch lies within `extent`, and
-    /// the boxes of its rows have a mean diagonal of `row_size`.
+    /// the box of a typical row there has a diagonal of `row_size`.
     pub fn halo(&self, extent: &Bounds, row_size: f64) -> Coord {
         let first = self.reach(extent) * REACHES + Coord { x: row_size, y: row_size };
         let grown =

@@ -128,9 +128,10 @@ SELECT test.equal(count(cleaned), 8, 'an ordinary role') FROM plots;
 DROP OWNED BY cleaner;
 DROP ROLE cleaner;
 
--- A batch fits in memory where the layer does not.
+-- A batch fits in memory where the layer does not, also beside a row that is far wider than the others.
 TRUNCATE plots;
 INSERT INTO plots (geom) SELECT ST_Segmentize(geom, 0.1) FROM ST_SquareGrid(1, 'LINESTRING(0 0,39 39)');
+INSERT INTO plots (geom) VALUES ('MULTIPOINT(-10000 -5,10000 -5)');
 ANALYZE plots;
 SET topo_simplify.max_memory = '3MB';
 SELECT test.fails('SELECT ST_CleanSubdivisionWin(geom, 0.01) OVER () FROM plots', '54000', '%max_memory%');
