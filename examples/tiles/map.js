@@ -2,6 +2,7 @@
 
 import { Map, NavigationControl } from './maplibre/maplibre-gl.mjs';
 import { martin } from './config.js';
+import { allowEdits } from './edit.js';
 
 const element = (id) => document.getElementById(id);
 const tiles = (source, query = '') => [`${martin}/${source}/{z}/{x}/{y}${query}`];
@@ -31,13 +32,15 @@ function createMap(container, source, query) {
     towns: { type: 'vector', tiles: tiles('towns_tile'), attribution: 'GeoNames (CC BY 4.0)' },
   };
   const style = { version: 8, sources, layers: layers({ source: 'counties', 'source-layer': source }) };
-  const map = new Map({ container, style, center: [-76.6, 38.3], zoom: 7 });
+  // refreshTiles reaches only the tiles in view, so the map must keep no others.
+  const map = new Map({ container, style, center: [-76.6, 38.3], zoom: 7, maxTileCacheSize: 0 });
   map.addControl(new NavigationControl({ showCompass: false }));
   map.on('error', ({ error }) => { element('error').textContent = error.message; });
   return map;
 }
 
 export const maps = [createMap('plain', 'plain_county_tile', '?pixels=2'), createMap('layered', 'counties_tile')];
+allowEdits(maps[1]);
 
 let isFollowing = false;
 function follow(leader) {
