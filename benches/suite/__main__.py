@@ -45,7 +45,9 @@ def main() -> None:
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}")
     parser.add_argument(
-        "--quick", action="store_true", help="the counties at one tolerance, and the short targets"
+        "--quick",
+        action="store_true",
+        help="the counties at one tolerance, and the short targets; for tiles, small made layers",
     )
     parser.add_argument(
         "--only",

@@ -96,6 +96,51 @@ PARCELS = """
     ALTER TABLE parcels ADD PRIMARY KEY (id);
     CREATE INDEX ON parcels USING gist (geom)"""
 
+# Layers for tiles, each from a square of places near 10° E, 50° N. Their rows are made
+# in metres, and `noise(n)` is a number from -1 to 1 that n decides.
+SCENES = {
+    # Segments of two points between the knots of an uneven net, with three in ten left out.
+    "streets": """
+        SELECT ST_MakeLine(
+            ST_Point(90 * x + 27 * noise(n), 90 * y + 27 * noise(-n)),
+            ST_Point(90 * (x + dx) + 27 * noise(next), 90 * (y + dy) + 27 * noise(-next)))
+        FROM places, (VALUES (1, 0), (0, 1)) AS steps (dx, dy),
+            LATERAL (SELECT n + {side} * dx + dy) AS ends (next)
+        WHERE x + dx < {side} AND y + dy < {side} AND noise(10000000 + n + next) < 0.4
+        ORDER BY n, dx""",
+    # Apart from each other, of many sizes, turned any way, and denser in the middle.
+    "houses": """
+        SELECT ST_Translate(ST_Rotate(
+            ST_Expand(ST_Point(0, 0), 7 + 3 * noise(n), 7 + 3 * noise(-n)),
+            pi() * noise(10000000 + n)), 30 * x, 30 * y)
+        FROM places
+        WHERE abs(noise(20000000 + n))
+            < exp(-8 * ((x / {side}.0 - 0.5) ^ 2 + (y / {side}.0 - 0.5) ^ 2))
+        ORDER BY n""",
+    # All alike, with sides of 100 m and no gap.
+    "hexagons": """
+        SELECT ST_Scale(ST_Translate('POLYGON((2 0, 1 1, -1 1, -2 0, -1 -1, 1 -1, 2 0))'::geometry,
+            3 * x, 2 * y + x % 2), 50, 86.6)
+        FROM places ORDER BY n""",
+}
+# The sides that give about half a million rows of each, and a twentieth of that.
+SCENE_SIDES = {"streets": (614, 138), "houses": (1180, 266), "hexagons": (707, 158)}
+
+
+def scene(table: str, shapes: str, side: int) -> str:
+    return f"""
+        WITH places AS (
+            SELECT x, y, {side} * x + y + 1 AS n
+            FROM generate_series(0, {side - 1}) AS x, generate_series(0, {side - 1}) AS y)
+        SELECT row_number() OVER ()::integer AS id,
+            ST_SetSRID(ST_Affine(shape, 1 / 71700.0, 0, 0, 1 / 111200.0, 10, 50), 4326) AS geom
+        FROM ({shapes.format(side=side)}) AS shapes (shape);
+        ALTER TABLE {table} ADD PRIMARY KEY (id);
+        CREATE INDEX ON {table} USING gist (geom)"""
+
+
+NOISE = "CREATE OR REPLACE FUNCTION noise(n integer) RETURNS float8 RETURN hashint4(n) / 2 ^ 31"
+
 # Each made table with the layer that it needs, and its query.
 DERIVED: dict[str, tuple[str | None, str]] = {
     "all_cities": ("cities", "SELECT ST_Collect(geom) AS geom FROM cities"),
@@ -106,6 +151,11 @@ DERIVED: dict[str, tuple[str | None, str]] = {
         "FROM generate_series(0, 9) AS n, counties ORDER BY n, id",
     ),
     "parcels": (None, PARCELS),
+    **{
+        table: (None, scene(table, shapes, side))
+        for name, shapes in SCENES.items()
+        for table, side in zip((name, f"few_{name}"), SCENE_SIDES[name], strict=True)
+    },
     "jittered_counties": ("counties", JITTERED.format("counties")),
     "clean_counties": (
         "counties",
@@ -164,6 +214,7 @@ def need(table: str) -> None:
     if layer:
         need(layer)
     with session() as connection:
+        connection.execute(NOISE)
         connection.execute(f"CREATE TABLE {table} AS {query}")
         connection.execute(f"VACUUM ANALYZE {table}")
 

@@ -1,5 +1,6 @@
 """Time and peak memory of a piece of work, whichever process does it."""
 
+import os
 import re
 import statistics
 import time
@@ -57,6 +58,12 @@ def timed(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def processor_seconds(pid: int) -> float:
+    """What all threads of a process have used so far, in its own code and in the kernel."""
+    user, kernel = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(kernel)) / os.sysconf("SC_CLK_TCK")
 
 
 def memory(pid: int) -> dict[str, int]:

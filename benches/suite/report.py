@@ -41,13 +41,15 @@ def environment(settings: Settings) -> None:
     )
 
 
-def table(title: str, header: str, lines: Sequence[Line], labels: int = 1) -> None:
+def table(title: str, header: str, lines: Sequence[Line], labels: int = 1, note: str = "") -> None:
     """The first `labels` columns are aligned left, and the figures right."""
     if not lines:
         return
     columns = header.split(" | ")
     rule = ["---"] * labels + ["--:"] * (len(columns) - labels)
     print(f"\n### {title}\n")
+    if note:
+        print(f"{note}\n")
     for line in (columns, rule, *lines):
         cells = [cell(value) for value in line] + [""] * (len(columns) - len(line))
         print("|", " | ".join(cells), "|", flush=True)
@@ -61,6 +63,10 @@ def cell(value: str | float | None) -> str:
 
 def seconds(value: float) -> str:
     return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def kilobytes(count: int) -> str:
+    return f"{count / 1000:,.0f} kB"
 
 
 def megabytes(count: int) -> str:
