@@ -9,7 +9,7 @@ use crate::geometry::predicates::winding;
 use crate::geometry::{Bounds, Coord, Units};
 use crate::layer::{Context, Layer, RowId};
 use crate::options::Snap;
-use crate::piece::{self, Kind, Paths, Piece, Proxy, distance, is_along, parts_of};
+use crate::piece::{self, Digest, Kind, Paths, Piece, Proxy, distance, is_along, parts_of};
 use crate::round::centre;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
@@ -46,6 +46,21 @@ pub(super) fn generalize(
         let Some(distance) = hairline else { return Ok(shown) };
         (areas, may_weld) = (weld(&areas, &[], distance, false, scale, host)?, false);
     }
+}
+
+/// Do polygons fill the frame with borders that match? Then every edge off the frame is there once
+/// in each direction, so hashes that change their sign with it add up to nothing.
+pub(super) fn are_tight(areas: &[Piece], frame: &Bounds) -> bool {
+    let hash = |a, b| Digest::default().point(a).point(b).finish();
+    let mut sum = 0_u64;
+    for (at, ring) in areas.iter().flat_map(|area| area.paths.iter().enumerate()) {
+        let edges = ring.array_windows().filter(|&&edge| !is_along(frame, edge));
+        let own =
+            edges.fold(0_u64, |sum, &[a, b]| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a)));
+        let is_clockwise = (piece::signed_area(ring) > 0.0) == (at == 0);
+        sum = if is_clockwise { sum.wrapping_add(own) } else { sum.wrapping_sub(own) };
+    }
+    sum == 0
 }
 
 /// Unites the pieces of each feature, gives specks to their neighbours and gathers the dust.
@@ -130,6 +145,7 @@ pub fn mend(
     let options = &scale.rules.settings.options;
     let distance = match options.snap {
         Snap::Off => 0.0,
+        Snap::ByTolerance if !options.despike && are_tight(areas, &scale.frame) => 0.0,
         Snap::ByTolerance => hairline,
         Snap::Within(distance) => distance.max(hairline),
     };

@@ -174,7 +174,8 @@ fn generalized(
 ) -> Result<Vec<Piece>> {
     let (points, others): (Vec<_>, _) =
         pieces.into_iter().partition(|it| matches!(it.kind, Kind::Point | Kind::Label));
-    let mut pieces = generalize(others, scale, host)?;
+    let is_done = generalize::is_coarse_enough(&others, scale);
+    let mut pieces = if is_done { others } else { generalize(others, scale, host)? };
     let inside = Bounds { min: square.min, max: square.max - all_round(1.0) };
     let (inner, outer): (Vec<_>, Vec<_>) =
         points.into_iter().partition(|point| inside.holds(point.start()));

@@ -44,6 +44,8 @@ const PIECE_BYTES: usize = 10;
 /// Pieces that are forecast at this many times `max_bytes` are not encoded to be measured, nor
 /// kept. That bounds the memory.
 const HOPELESS: usize = 3;
+/// Features take at most this many times as many bytes before they are rounded as after.
+const MISJUDGED: f64 = 1.25;
 
 /// The tile that a caller asks a stored layer for.
 pub fn serve(store: &dyn Store, tile: Cell, host: &dyn Host) -> Result<Vec<u8>> {
@@ -81,8 +83,12 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
             Some((_, bytes)) if refinements > MOST_REFINEMENTS => return Ok(bytes),
             Some((coarse, _)) => (fine.0 * coarse).sqrt(),
             None if fine.0 > COARSEST => return last_resort(&view, most, host),
-            // Sizes fall about with the square, but not while the pieces are larger than specks.
-            None => fine.0 * (fine.1 as f64 / (AIM * most as f64)).max(fine.0).sqrt().max(1.25),
+            None => {
+                // Sizes fall about with the square, but more slowly until most pieces are specks.
+                let excess = fine.1 as f64 / (AIM * most as f64);
+                let head_start = if fine.0 == 1.0 { excess.min(4.0).sqrt() } else { 1.0 };
+                fine.0 * (excess * head_start).max(fine.0).sqrt().max(1.2)
+            }
         };
     }
 }
@@ -106,7 +112,15 @@ fn attempt(
     if is_hopeless(forecast) {
         return Ok(Err(forecast));
     }
-    let bytes = draw(pieces, view, host)?;
+    let features = features::group(pieces, view)?;
+    if forecast > most / 2 && !features[0].is_empty() && !view.terms.rules.merges {
+        // Rounding polygons is what takes time, and it changes their size little.
+        let sketch = encode(&features, view, host)?.len();
+        if sketch as f64 > MISJUDGED * most as f64 {
+            return Ok(Err(sketch));
+        }
+    }
+    let bytes = draw(features, view, host)?;
     Ok(if bytes.len() <= most { Ok(bytes) } else { Err(bytes.len()) })
 }
 
@@ -119,22 +133,37 @@ fn last_resort(view: &View, most: usize, host: &dyn Host) -> Result<Vec<u8>> {
     });
     loop {
         pieces.truncate(pieces.len() * 3 / 4);
-        let bytes = draw(pieces.clone(), view, host)?;
+        let bytes = draw(features::group(pieces.clone(), view)?, view, host)?;
         if bytes.len() <= most {
             return Ok(bytes);
         }
     }
 }
 
-/// Rounds and encodes pieces that are in the tile's units.
-fn draw(pieces: Vec<Piece>, view: &View, host: &dyn Host) -> Result<Vec<u8>> {
-    let terms = view.terms;
-    let [mut areas, mut lines, mut points, mut labels] = features::group(pieces, view)?;
-    polygons::round(&mut areas, view, host)?;
-    features::round_lines(&mut lines, view, host)?;
-    [&mut points, &mut labels].into_iter().for_each(|points| features::round_points(points));
+/// Rounds and encodes the features of each kind, and their borders.
+fn draw(mut features: [Vec<Feature>; 4], view: &View, host: &dyn Host) -> Result<Vec<u8>> {
+    let [areas, lines, points, labels] = &mut features;
+    polygons::round(areas, view, host)?;
+    features::round_lines(lines, view, host)?;
+    [points, labels].into_iter().for_each(|points| features::round_points(points));
+    let mut bytes = encode(&features, view, host)?;
+    if view.terms.options.borders {
+        let (areas, mut layer) = (&features[0], mvt::Layer::new(&view.terms.columns));
+        for ((right, left), lines) in borders::trace(areas, view, host)? {
+            let sides = [("left_", left), ("right_", Some(right))].into_iter();
+            let sides =
+                sides.filter_map(|(prefix, side)| Some((prefix, &areas[side?].record.properties)));
+            layer.add(None, Kind::Line, &lines, &Vec::from_iter(sides), None)?;
+        }
+        layer.finish(&format!("{}_borders", view.terms.name), &mut bytes)?;
+    }
+    Ok(bytes)
+}
 
-    let mut shown: Vec<&Feature> = areas.iter().chain(&lines).chain(&points).collect();
+/// The layer of the features, and that of the labels.
+fn encode(features: &[Vec<Feature>; 4], view: &View, host: &dyn Host) -> Result<Vec<u8>> {
+    let ([areas, lines, points, labels], terms) = (features, view.terms);
+    let mut shown: Vec<&Feature> = areas.iter().chain(lines).chain(points).collect();
     shown.sort_by_key(|feature| feature.record.key.order);
     let mut bytes = Vec::new();
     for (suffix, features) in [("", shown), ("_labels", labels.iter().collect())] {
@@ -152,16 +181,6 @@ fn draw(pieces: Vec<Piece>, view: &View, host: &dyn Host) -> Result<Vec<u8>> {
             )?;
         }
         layer.finish(&format!("{}{suffix}", terms.name), &mut bytes)?;
-    }
-    if terms.options.borders {
-        let mut layer = mvt::Layer::new(&terms.columns);
-        for ((right, left), lines) in borders::trace(&areas, view, host)? {
-            let sides = [("left_", left), ("right_", Some(right))].into_iter();
-            let sides =
-                sides.filter_map(|(prefix, side)| Some((prefix, &areas[side?].record.properties)));
-            layer.add(None, Kind::Line, &lines, &Vec::from_iter(sides), None)?;
-        }
-        layer.finish(&format!("{}_borders", terms.name), &mut bytes)?;
     }
     Ok(bytes)
 }
