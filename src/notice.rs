@@ -49,6 +49,10 @@ pub enum Notice {
          if it is meant to cross the antimeridian, mend it with ST_ShiftLongitude"
     )]
     AroundTheWorld,
+    #[error(
+        "a row is in no tile, as it lies beyond 85.05 degrees of latitude or is a polygon without area"
+    )]
+    NothingToShow,
     #[error("option \"side\" has no effect on a tile layer, whose outlines move to either side")]
     SideNotKept,
 }

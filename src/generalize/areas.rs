@@ -21,6 +21,9 @@ const SHORE_SHARE: f64 = 0.1;
 /// Welding adds at most about this share to the area of a cell's polygons. Without a limit it
 /// would close the streets between small plots.
 const WELD_SHARE: f64 = 0.03;
+/// Polygons are welded while they lie at most this many deep on average: enough for towns within
+/// districts within countries.
+const DEEPEST_PILE: f64 = 4.0;
 
 /// The polygons that show at a scale, and the tolerance to simplify each with.
 pub(super) fn generalize(
@@ -31,7 +34,7 @@ pub(super) fn generalize(
     if areas.is_empty() {
         return Ok(Default::default());
     }
-    let mut may_weld = scale.rules.settings.options.snap != Snap::Off;
+    let mut may_weld = scale.rules.settings.options.snap != Snap::Off && !are_piled(&areas);
     loop {
         let mut hairline = None;
         let shown = surveyed(&mut areas, scale, host, |areas, arrangement, survey| {
@@ -46,6 +49,12 @@ pub(super) fn generalize(
         let Some(distance) = hairline else { return Ok(shown) };
         (areas, may_weld) = (weld(&areas, &[], distance, false, scale, host)?, false);
     }
+}
+
+/// Do polygons lie many deep? Their outlines then cross everywhere, which no welding can close.
+fn are_piled(areas: &[Piece]) -> bool {
+    let Bounds { min, max } = areas.iter().fold(Bounds::EMPTY, |all, it| all.union(it.bounds()));
+    areas.iter().map(Piece::measure).sum::<f64>() > DEEPEST_PILE * (max.x - min.x) * (max.y - min.y)
 }
 
 /// Do polygons fill the frame with borders that match? Then every edge off the frame is there once
@@ -143,15 +152,20 @@ pub fn mend(
     host: &dyn Host,
 ) -> Result<Vec<Piece>> {
     let options = &scale.rules.settings.options;
-    let distance = match options.snap {
-        Snap::Off => 0.0,
-        Snap::ByTolerance if !options.despike && are_tight(areas, &scale.frame) => 0.0,
-        Snap::ByTolerance => hairline,
-        Snap::Within(distance) => distance.max(hairline),
-    };
     if areas.is_empty() {
         return Ok(Vec::new());
     }
+    // Where the polygons are themselves as thin as a hairline, the gaps between them are real.
+    let outlines = areas.iter().flat_map(|area| &area.paths).map(|ring| piece::length(ring));
+    let width = areas.iter().map(Piece::measure).sum::<f64>() / outlines.sum::<f64>();
+    let hairline = hairline.min(SHORE_SHARE * width);
+    let is_in_vain = || are_piled(areas) || are_tight(areas, &scale.frame);
+    let distance = match options.snap {
+        Snap::Off => 0.0,
+        Snap::ByTolerance if !options.despike && is_in_vain() => 0.0,
+        Snap::ByTolerance => hairline,
+        Snap::Within(distance) => distance.max(hairline),
+    };
     let mut areas = weld(areas, context, distance, options.despike, scale, host)?;
     if options.coverage {
         areas = settle_overlaps(&areas, scale, host)?;
@@ -270,7 +284,7 @@ fn surveyed<T>(
             let survey =
                 Survey::new(arrangement.faces, &arrangement.labels, areas.len(), scale, host)?;
             for (area, &amount) in
-                areas.iter_mut().zip(&survey.areas).filter(|(area, _)| area.proxy.is_none())
+                areas.iter_mut().zip(&survey.inks).filter(|(area, _)| area.proxy.is_none())
             {
                 let spread = area.bounds();
                 area.proxy =

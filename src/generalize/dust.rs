@@ -19,7 +19,7 @@ use super::near::Near;
 use super::survey::Pore;
 use crate::Result;
 use crate::geometry::{Bounds, Coord, cross};
-use crate::piece::{Paths, Piece, Proxy, all_round, distance, signed_area};
+use crate::piece::{Digest, Paths, Piece, Proxy, all_round, distance, signed_area};
 use crate::round::centre;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
@@ -191,7 +191,8 @@ fn head_of(heap: &Heap, areas: &[Piece]) -> (usize, Proxy) {
     (head, Proxy { spread, ..proxy_of(&areas[head]) })
 }
 
-/// A place in the bin for a heap's square, if it has one. `open` is a point that no other polygon covers.
+/// A place in the bin for a heap's square, if it has one. No other polygon covers the point `open`,
+/// so none covers a square that can be reached from there without crossing an outline.
 fn find_room(
     bin: &Bounds,
     heap: &Heap,
@@ -200,7 +201,10 @@ fn find_room(
     others: &Near,
     scale: &Scale,
 ) -> Option<Bounds> {
-    let wish = if heap.ink > 0.0 { heap.moment / heap.ink } else { open };
+    // The middle of much dust is the middle of its bin, and squares put there would form a lattice.
+    let [x, y, ..] = Digest::default().point(proxy.anchor).finish().to_le_bytes();
+    let scatter = (Coord { x: x.into(), y: y.into() } / 255.0 - all_round(0.5)) * scale.bin();
+    let wish = if heap.ink > 0.0 { heap.moment / heap.ink } else { open } + scatter;
     [wish, bin.center(), open]
         .into_iter()
         .chain(bin.corners())

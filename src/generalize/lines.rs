@@ -28,6 +28,11 @@ const CHOOSY_UP_TO: f64 = 2.0;
 const SHARES: [f64; 3] = [1.0, 0.5, 0.25];
 /// A stroke is measured at points that are at least this share of the reach apart.
 const STEP: f64 = 1.0 / 8.0;
+/// Each of those is tried against this many segments. A track of many laps would else be quadratic.
+const MOST_LOOKS: usize = 128;
+/// In a cell with more lines than this, even the tips of long rows may be left out. Otherwise
+/// nothing would bound a cell that thousands of them cross.
+const MOST_TIPS: usize = 1 << 14;
 
 /// The lines that show at a scale, not yet simplified.
 pub(super) fn generalize(
@@ -63,7 +68,8 @@ pub(super) fn generalize(
         }
     }
     let mut groups = Groups::new(&lines, &lengths, &head_to_tail, scale)?;
-    groups.absorb(&contacts, |_, length| length < scale.short_length(), scale.reach(), host)?;
+    let is_short = |line: &Piece, length| length < scale.short_length() && !is_tip(line, scale);
+    groups.absorb(&contacts, is_short, scale.reach(), host)?;
 
     let (heads, mut shown) = (groups.heads()?, Vec::new());
     for (stroke, importance) in selected {
@@ -79,6 +85,15 @@ pub(super) fn generalize(
         }
     }
     Ok(shown)
+}
+
+/// Is a line what the frame has cut off a row that is long enough to show in the next cell?
+/// Without it, that row would be a dash there, and end short of its junction.
+fn is_tip(line: &Piece, scale: &Scale) -> bool {
+    let path = &line.paths[0];
+    !scale.is_crowded()
+        && f64::from(line.size) >= scale.short_length()
+        && (scale.is_on_frame(path[0]) || scale.is_on_frame(path[path.len() - 1]))
 }
 
 /// The strokes that stay, each with its importance: the length of the longest road that it is
@@ -136,7 +151,9 @@ fn select<'a>(
                 .array_windows()
                 .all(|&segment| is_within(segment, reach, &near, may_stand))
         };
-        if !stroke.iter().all(is_stood_for) {
+        let has_tip = lines.len() <= MOST_TIPS
+            && stroke.iter().any(|it| is_tip(&lines[it.line as usize], scale));
+        if has_tip || !stroke.iter().all(is_stood_for) {
             stroke
                 .iter()
                 .try_for_each(|link| near.add(&lines[link.line as usize].paths[0], link.line))?;
@@ -153,13 +170,16 @@ fn is_within([a, b]: [Coord; 2], reach: f64, near: &Near, may_stand: impl Fn(u32
     loop {
         let point = if done < length { a + (b - a) * (done / length) } else { b };
         let mut gap = f64::INFINITY;
-        for (segment, line) in near.around(&Bounds::at(point)) {
+        for (segment, line) in near.around(&Bounds::at(point)).take(MOST_LOOKS) {
             let away = distance_to(point, segment);
             if away <= reach && may_stand(line) {
                 if distance_to(b, segment) <= reach {
                     return true;
                 }
                 gap = gap.min(away);
+                if gap <= reach / 2.0 {
+                    break;
+                }
             }
         }
         if gap > reach {

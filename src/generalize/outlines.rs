@@ -13,6 +13,10 @@ use crate::runtime::memory::{self, Grow};
 use crate::simplify::{self, Job, Settings};
 use crate::{Result, pipeline};
 
+/// The simplifier keeps every place where lines cross, so it cannot thin a scribble. Beyond this
+/// coarseness, a crowded tile gives up on those places.
+const UNGUARDED_FROM: f64 = 4.0;
+
 /// A host that keeps a stage's notices from the user, as they are about one cell.
 pub(super) struct Quiet<'a>(pub &'a dyn Host);
 
@@ -30,6 +34,10 @@ pub(super) fn simplify(
     scale: &Scale,
     host: &dyn Host,
 ) -> Result<()> {
+    if scale.coarseness > UNGUARDED_FROM {
+        let lines = pieces.iter_mut().filter(|piece| piece.kind == Kind::Line);
+        lines.for_each(|line| space_out(&mut line.paths[0], scale));
+    }
     let least = |piece: &Piece| if piece.kind == Kind::Area { 4 } else { 2 };
     if pieces.iter().all(|piece| piece.vertex_count() <= least(piece)) {
         return Ok(());
@@ -65,6 +73,15 @@ pub(super) fn simplify(
         }
     }
     Ok(())
+}
+
+/// Drops each vertex of a line that is within the tolerance of the last one kept.
+fn space_out(path: &mut Vec<Coord>, scale: &Scale) {
+    let last = path[path.len() - 1];
+    path.dedup_by(|point, kept| {
+        distance(*point, *kept) <= scale.tolerance() && !scale.is_pinned(*point)
+    });
+    path.extend((path.len() == 1 || path[path.len() - 1] != last).then_some(last));
 }
 
 /// Rounds the corners of a leaf's polygons and lines, if the option `smooth` asks for that.

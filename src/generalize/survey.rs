@@ -17,6 +17,8 @@ const SLENDER: f64 = 100.0;
 pub struct Survey {
     /// The area of each.
     pub areas: Vec<f64>,
+    /// The same, but with each overlap divided among those that cover it.
+    pub inks: Vec<f64>,
     /// The length of its outline that has open ground beyond.
     pub shores: Vec<f64>,
     /// The width of the narrowest sliver beside it, be that a gap or an overlap.
@@ -49,6 +51,7 @@ impl Survey {
     ) -> Result<Self> {
         let mut this = Self {
             areas: memory::filled(count, 0.0)?,
+            inks: memory::filled(count, 0.0)?,
             shores: memory::filled(count, 0.0)?,
             slivers: memory::filled(count, f64::INFINITY)?,
             contacts: Vec::new(),
@@ -62,7 +65,10 @@ impl Survey {
             let bounds = find_borders(faces, face, &scale.frame, &mut borders)?;
             let perimeter = borders.iter().map(|border| border.length).sum::<f64>();
             let is_sliver = label.len() != 1 && perimeter * perimeter > SLENDER * area;
-            label.iter().for_each(|rank| this.areas[place(rank) as usize] += area);
+            for piece in label.iter().map(|rank| place(rank) as usize) {
+                this.areas[piece] += area;
+                this.inks[piece] += area / label.len() as f64;
+            }
             for border in borders.iter().filter(|border| !border.is_frame) {
                 let beyond = &labels[border.beyond];
                 for piece in beyond.iter().map(|rank| place(rank) as usize) {

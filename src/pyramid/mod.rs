@@ -12,7 +12,8 @@
 //! 4. A tile is put together from the models and leaves under it, and measured (`tile`). Those
 //!    that are larger than a leaf are stored too, and the others are made when they are asked for.
 //!
-//! Each step sees one cell and its children, so memory is bounded, and threads share the cells.
+//! Each step sees one cell and its children, so memory does not grow with the layer, and threads
+//! share the cells.
 //! The shape of the tree and the content of a cell depend on nothing but the rows in it. So an
 //! edit is followed by doing the same steps again for the cells that it touches (`revise`), and a
 //! new layer is only the case in which that is all of them (`works`).

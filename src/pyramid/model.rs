@@ -26,7 +26,8 @@ pub fn make(
         return Ok((bytes, inputs));
     };
     children.iter().try_for_each(|child| piece::decode(child, &mut inputs, |_| true))?;
-    // Below `max_zoom` there are models only to keep each step small, and none is shown.
+    // Models for zooms deeper than `max_zoom` only keep each step small, and are never shown. A leaf's
+    // points are thinned already, so of those only the ones that its own zoom shows are taken.
     let shown_at = zoom.min(terms.max_zoom);
     let alive = inputs
         .iter()

@@ -56,7 +56,12 @@ impl Intake {
         host: &dyn Host,
     ) -> Result<()> {
         let parts = parts(row.geometry, terms)?;
-        let Some(first) = parts.first() else { return Ok(()) };
+        let Some(first) = parts.first() else {
+            if !row.geometry.coords().is_empty() && !row.is_context {
+                host.notice(Notice::NothingToShow);
+            }
+            return Ok(());
+        };
         self.rows += i64::from(!row.is_context);
         let bounds = parts.iter().fold(Bounds::EMPTY, |all, part| all.union(part.bounds()));
         let span = (bounds.max.x - bounds.min.x).max(bounds.max.y - bounds.min.y) as f32;
@@ -83,9 +88,11 @@ impl Intake {
         let (id, weight) = (row.id, row.weight.filter(|weight| !weight.is_nan()));
         let record = Record { key, id, weight, min_zoom, properties: row.properties, origin };
         advise(&record, row.geometry, terms, host);
-        pieces_of(parts, record.into(), terms, host)?
-            .into_iter()
-            .try_for_each(|it| self.spool.push(it, disk))
+        let pieces = pieces_of(parts, record.into(), terms, host)?;
+        if pieces.is_empty() {
+            host.notice(Notice::NothingToShow);
+        }
+        pieces.into_iter().try_for_each(|piece| self.spool.push(piece, disk))
     }
 
     /// The boxes on the map of a geometry's parts.
@@ -178,6 +185,10 @@ fn pieces_of(
 
 /// Appends what the map has of a piece, at each turn around the world that it reaches into.
 fn wrap(mut piece: Piece, world: World, pieces: &mut Vec<Piece>) -> Result<()> {
+    // What lies on a cell's south edge belongs to the next one, and the map's has none.
+    if piece.points().all(|point| point.y == world.side(0)) {
+        piece.transform(|point| Coord { y: point.y - 1.0, ..point });
+    }
     let Bounds { min, max } = piece.bounds();
     let turn_of = |x: f64| (x / world.side(0)).floor() as i32;
     for turn in turn_of(min.x)..=turn_of(max.x) {

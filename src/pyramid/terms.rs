@@ -140,7 +140,8 @@ impl Terms {
     /// Would some properties leave no room in a tile even for their own feature?
     pub(super) fn is_too_large(&self, properties: &Properties) -> bool {
         let names = self.name.len() + self.columns.iter().map(|name| name.len() + 8).sum::<usize>();
-        properties.bytes().len() + names + LEAST_TILE > self.options.max_bytes
+        let layers = 1 + usize::from(self.options.labels) + usize::from(self.options.borders);
+        layers * (properties.bytes().len() + names + LEAST_TILE) > self.options.max_bytes
     }
 }
 

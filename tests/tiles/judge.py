@@ -10,7 +10,7 @@ import numpy as np
 import scenes
 import shapely
 from decoding import SIDE, UNIT, Tile, database
-from promises import SQUARE, Layer, faults, gaps, seams
+from promises import SQUARE, Layer, area_faults, faults, gaps, seams
 
 
 def create(name, rows, classes=None, arguments="", stored=None, **options):
@@ -178,6 +178,41 @@ def judge_lines_and_points(random):
     yield passes(mixed, (faults, [Tile.at(z, scenes.CORNER - 99) for z in range(4, 17, 2)]))
 
 
+def unbroken(layer, tile):
+    """A row that crosses cells shows whole, although another one runs beside it."""
+    shown = tile.fetch(layer.function)[1]
+    lines = shown.shapes[shapely.get_dimensions(shown.shapes) == 1]
+    if len(lines) == 0 or (shapely.get_num_geometries(lines) > 1).any():
+        yield "dashes"
+
+
+def scribble(layer, tile):
+    if not layer.max_bytes / 3 < tile.fetch(layer.function)[0] <= layer.max_bytes:
+        yield "does not use its bytes"
+
+
+def judge_hard_cases(random):
+    tile = Tile(10, 520, 360)
+
+    def in_tile(shapes):
+        pixel = (tile.pixel, -tile.pixel)
+        return shapely.transform(np.array(shapes), lambda xy: xy * pixel + tile.corner)
+
+    beside = [(1, 100.05), (32, 100.4), (60, 100.05), (130, 100.05), (160, 100.4), (255, 100.05)]
+    lines = [shapely.LineString([(1, 100), (255, 100)]), shapely.LineString(beside)]
+    twins = create("twins", in_tile([*lines, *shapely.points(random.uniform(0, 256, (9000, 2)))]))
+    yield passes(twins, (unbroken, [tile]))
+    wool = in_tile([shapely.LineString(random.uniform(70, 120, (600, 2)))])
+    yield passes(create("wool", wool, max_bytes=1200), (scribble, [tile]))
+    houses = scenes.squares(30, 12, 60)
+    stacked = create("stacked", houses, stored=np.tile(houses, 3))
+    yield passes(stacked, (faults_of_ink, tiles(stacked, (8, 9))))
+
+
+def faults_of_ink(layer, tile):
+    return area_faults(layer, tile.fetch(layer.function)[1].shapes, layer.near(tile)[0])
+
+
 def check_the_judge():
     """It finds the faults of plain PostGIS."""
     database.execute("""
@@ -208,6 +243,6 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         sys.exit(not all([judge_table(table) for table in sys.argv[1:]]))
     random = np.random.default_rng(15)
-    verdicts = [*judge_polygons(random), *judge_lines_and_points(random)]
+    verdicts = [*judge_polygons(random), *judge_lines_and_points(random), *judge_hard_cases(random)]
     check_the_judge()
     sys.exit(not all(verdicts))

@@ -22,7 +22,7 @@ pub use cells::gather;
 use super::cell::Slot;
 use super::store::{HEADER, Store};
 use super::{Cell, Terms};
-use crate::piece::{Kind, Piece};
+use crate::piece::{Digest, Kind, Piece};
 use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
 use crate::{Error, Result};
@@ -42,7 +42,7 @@ const COARSEST: f64 = 65536.0;
 /// A piece takes about this many bytes, besides two for each vertex.
 const PIECE_BYTES: usize = 10;
 /// Pieces that are forecast at this many times `max_bytes` are not encoded to be measured, nor
-/// kept. That bounds the memory.
+/// kept, which saves most of a crowd's memory.
 const HOPELESS: usize = 3;
 /// Features take at most this many times as many bytes before they are rounded as after.
 const MISJUDGED: f64 = 1.25;
@@ -69,6 +69,8 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
     let most = if tile.depth <= terms.max_zoom { terms.rules.max_bytes } else { usize::MAX };
     // The greatest coarseness that was too fine, with its size, and the least that fitted.
     let (mut fine, mut fitting) = ((1.0, 0), None::<(f64, Vec<u8>)>);
+    // The coarseness beyond which the tile hardly shrinks, with its size.
+    let mut spent = (1.0, usize::MAX);
     let (mut coarseness, mut refinements) = (1.0, 0);
     loop {
         match attempt(&view, coarseness, most, host)? {
@@ -78,13 +80,15 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
             Ok(bytes) => fitting = Some((coarseness, bytes)),
             Err(size) => fine = (coarseness, size),
         }
+        spent = if fine.1 < spent.1 - spent.1 / 8 { fine } else { spent };
         refinements += usize::from(fitting.is_some());
         coarseness = match fitting {
             Some((_, bytes)) if refinements > MOST_REFINEMENTS => return Ok(bytes),
             Some((coarse, _)) => (fine.0 * coarse).sqrt(),
-            None if fine.0 > COARSEST => return last_resort(&view, most, host),
+            None if fine.0 > COARSEST => return last_resort(&view, spent.0, most, host),
             None => {
                 // Sizes fall about with the square, but more slowly until most pieces are specks.
+                // Steps grow with the coarseness, so that a tile that cannot shrink is soon given up.
                 let excess = fine.1 as f64 / (AIM * most as f64);
                 let head_start = if fine.0 == 1.0 { excess.min(4.0).sqrt() } else { 1.0 };
                 fine.0 * (excess * head_start).max(fine.0).sqrt().max(1.2)
@@ -124,19 +128,26 @@ fn attempt(
     Ok(if bytes.len() <= most { Ok(bytes) } else { Err(bytes.len()) })
 }
 
-/// Where even one feature for each cell is too much, the lightest and smallest are left out.
-fn last_resort(view: &View, most: usize, host: &dyn Host) -> Result<Vec<u8>> {
+/// Where no coarseness is enough, the lightest and smallest pieces are left out, and among equals
+/// some here and some there.
+fn last_resort(view: &View, coarseness: f64, most: usize, host: &dyn Host) -> Result<Vec<u8>> {
     let mut pieces = Vec::new();
-    view.cells.iter().try_for_each(|cell| pieces.try_extend(view.pieces(cell, COARSEST, host)?))?;
+    view.cells
+        .iter()
+        .try_for_each(|cell| pieces.try_extend(view.pieces(cell, coarseness, host)?))?;
     pieces.sort_by(|a, b| {
-        b.record.heft().total_cmp(&a.record.heft()).then(b.size.total_cmp(&a.size))
+        let lot = |piece: &Piece| Digest::default().word(piece.record.key.order as u64).finish();
+        let by_weight = b.record.heft().total_cmp(&a.record.heft());
+        by_weight.then(b.size.total_cmp(&a.size)).then(lot(a).cmp(&lot(b)))
     });
+    pieces.truncate(most / PIECE_BYTES);
     loop {
-        pieces.truncate(pieces.len() * 3 / 4);
         let bytes = draw(features::group(pieces.clone(), view)?, view, host)?;
         if bytes.len() <= most {
             return Ok(bytes);
         }
+        let share = (most as f64 / bytes.len() as f64).clamp(0.5, AIM);
+        pieces.truncate((pieces.len() as f64 * share) as usize);
     }
 }
 
