@@ -49,6 +49,26 @@ LANGUAGE sql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
     SELECT @extschema@._topo_simplify_column_type(relation, column_name, true) ~ '[.]geography([(][^()]*[)])?$'
 $$;
 
+CREATE FUNCTION @extschema@._topo_simplify_unindexed(relation regclass, column_name name, is_geodesic boolean)
+RETURNS SETOF regclass LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp AS $$
+    SELECT member
+    FROM @extschema@._topo_simplify_family(relation), @extschema@._topo_simplify_schema('postgis'::name) AS gis,
+        LATERAL (SELECT CASE WHEN is_geodesic THEN 'geography' ELSE 'geometry' END,
+            @extschema@._topo_simplify_is_geography(relation, column_name) <> is_geodesic) AS sought (searched, is_cast)
+    WHERE kind IN ('r', 'm') AND NOT EXISTS (
+        SELECT FROM pg_index
+        LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+        JOIN pg_opclass opclass ON opclass.oid = indclass[0]
+        JOIN pg_amop ON amopfamily = opcfamily
+        JOIN pg_operator op ON op.oid = amopopr
+        WHERE indrelid = member AND oprname = '&&' AND indisvalid AND indpred IS NULL AND CASE WHEN is_cast
+            THEN strpos(pg_get_expr(indexprs, indrelid), format('.%s(%I)', searched, column_name)) > 0
+                OR pg_get_expr(indexprs, indrelid) = format('(%I)::%s.%s', column_name, gis, searched)
+            ELSE attname = column_name END)
+$$;
+
+COMMENT ON FUNCTION @extschema@._topo_simplify_unindexed(regclass, name, boolean) IS
+    'Internal: those of a table and its partitions that cannot be searched by a column''s boxes.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_schema(name) IS
     'Internal: the quoted name of an extension''s schema.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_qualified(regclass) IS

@@ -283,7 +283,7 @@ BEGIN
         IF has_table_privilege(edited, 'UPDATE, DELETE, TRUNCATE') THEN
             EXECUTE format('LOCK TABLE ONLY %s', edited);
         ELSIF has_table_privilege(edited, 'TRIGGER') THEN
-            PERFORM @extschema@._topo_simplify_add_trigger(notes, 'lock', edited, 'TRUNCATE', NULL, NULL);
+            PERFORM @extschema@._topo_simplify_add_trigger(notes, 'lock'::text, edited, 'TRUNCATE'::text, NULL::name, NULL::name[]);
         END IF;
     END LOOP;
     EXECUTE format('DROP TABLE %s CASCADE', notes);

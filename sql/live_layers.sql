@@ -1,12 +1,24 @@
 -- Live tile layers. Beside its pieces, each has a table <name>_edits that triggers fill, and a view
 -- <name>_source, which goes on finding the source and its columns when they are renamed.
 
+-- A table of a few pages is searched as fast without an index.
+CREATE FUNCTION @extschema@._topo_simplify_unindexed_watches(edits regclass) RETURNS TABLE (relation regclass, geom_column name)
+LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RETURN QUERY
+    SELECT DISTINCT watch.relation, watch.geom_column
+    FROM @extschema@._topo_simplify_watches(edits) AS watch,
+        @extschema@._topo_simplify_unindexed(watch.relation, watch.geom_column, false) AS member
+    WHERE pg_relation_size(member) > 65536;
+END $$;
+
 CREATE FUNCTION @extschema@._topo_simplify_watch_layer(
     layer_schema name, stem text, rows_query text, source regclass, geom_column name, columns text[],
     context_table regclass, context_column name
 ) RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     edits regclass;
+    unindexed record;
     detail text;
     hint text;
 BEGIN
@@ -15,6 +27,10 @@ BEGIN
         ARRAY(SELECT DISTINCT name::name FROM unnest(columns) AS name WHERE name IS NOT NULL));
     PERFORM @extschema@._topo_simplify_watch(edits, context_table, context_column, '{}'::name[]) WHERE context_table IS NOT NULL;
     PERFORM @extschema@._topo_simplify_run(format('CREATE VIEW %I.%I AS %s', layer_schema, stem || '_source', rows_query));
+    FOR unindexed IN SELECT * FROM @extschema@._topo_simplify_unindexed_watches(edits) LOOP
+        RAISE WARNING '% has no spatial index, so each refresh reads all of it; run: CREATE INDEX ON % USING gist (%);',
+            unindexed.relation, unindexed.relation, quote_ident(unindexed.geom_column);
+    END LOOP;
     -- An older snapshot may lack edits that were made before the triggers were there.
     IF current_setting('transaction_isolation') <> 'read committed' THEN
         EXECUTE format('INSERT INTO %s DEFAULT VALUES', edits);
@@ -64,7 +80,8 @@ BEGIN
         'values', string_agg('column_' || attnum, ', ' ORDER BY attnum),
         'cell', min('column_' || attnum) FILTER (WHERE attname = '_tile_cell'),
         'edits_query', quote_literal(@extschema@._topo_simplify_render(parts, $sql$
-            SELECT CASE WHEN {gis}.ST_SRID(place) IN (4326, 3857) THEN place ELSE {ours}._topo_simplify_edit_on_map(place) END,
+            SELECT CASE WHEN {gis}.ST_SRID(place) IN (4326, 3857) AND {gis}.GeometryType(place) = 'LINESTRING' THEN place
+                ELSE {ours}._topo_simplify_edit_on_map(place) END,
                 {gis}.Box2D(place)
             FROM {edits} WHERE {gis}.ST_IsEmpty(place) IS NOT TRUE
         $sql$::text)),
@@ -77,6 +94,10 @@ BEGIN
     INTO parts FROM pg_attribute
     WHERE attrelid = pieces AND NOT attisdropped
         AND attnum BETWEEN 1 AND (SELECT attnum FROM pg_attribute WHERE attrelid = pieces AND attname = '_tile_data');
+    -- Without an index, each row would be tested against each box.
+    IF EXISTS (SELECT FROM @extschema@._topo_simplify_unindexed_watches(edits)) THEN
+        parts := parts || jsonb_build_object('some_rows', parts -> 'all_rows');
+    END IF;
     RETURN @extschema@._topo_simplify_render(parts, $sql$
         WITH taken AS (DELETE FROM {edits}),
         changes AS MATERIALIZED (
@@ -134,6 +155,8 @@ $$;
 
 COMMENT ON FUNCTION @extschema@.ST_RefreshTileLayer(text) IS
     'Applies the committed edits to a live tile layer, and lists the tiles to expire from a cache.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_unindexed_watches(regclass) IS
+    'Internal: the tables of a live tile layer that lack a spatial index.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_watch_layer(name, text, text, regclass, name, text[], regclass, name) IS
     'Internal: has the edits to a live tile layer''s source and context noted.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_fill_live_layer(text) IS

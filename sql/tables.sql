@@ -34,17 +34,7 @@ BEGIN
     END IF;
     FOR unindexed IN
         SELECT DISTINCT CASE WHEN is_partitioned THEN relation ELSE member END
-        FROM @extschema@._topo_simplify_family(relation)
-        WHERE kind IN ('r', 'm') AND NOT EXISTS (
-            SELECT FROM pg_index
-            LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
-            JOIN pg_opclass opclass ON opclass.oid = indclass[0]
-            JOIN pg_amop ON amopfamily = opcfamily
-            JOIN pg_operator op ON op.oid = amopopr
-            WHERE indrelid = member AND oprname = '&&' AND indisvalid AND indpred IS NULL AND CASE WHEN is_cast
-                THEN strpos(pg_get_expr(indexprs, indrelid), format('.%s(%I)', searched, column_name)) > 0
-                    OR pg_get_expr(indexprs, indrelid) = format('(%I)::%s.%s', column_name, gis, searched)
-                ELSE attname = column_name END)
+        FROM @extschema@._topo_simplify_unindexed(relation, column_name, is_geodesic) AS member
     LOOP
         RAISE WARNING '% has no spatial index, so each batch reads all of it; run: CREATE INDEX ON % USING gist (%);',
             unindexed, unindexed, format(CASE WHEN is_cast THEN '(%I::%s.%s)' ELSE '%I' END, column_name, gis, searched);

@@ -215,6 +215,9 @@ BEGIN
         PERFORM @extschema@._topo_simplify_run(format('ALTER TABLE %1$I.%2$I OWNER TO %3$s; ALTER TABLE %1$I.%2$I RENAME TO %4$I',
             layer_schema, stem || suffix, owner, layer_name || suffix));
     END LOOP;
+    IF to_regclass(format('%I.%I', layer_schema, layer_name || '_key')) IS NULL THEN
+        EXECUTE format('ALTER INDEX %s RENAME TO %I', (SELECT indexrelid::regclass FROM pg_index WHERE indrelid = new), layer_name || '_key');
+    END IF;
 END $$;
 
 -- Drops what is left of a layer's relations. Only a live one has more than its pieces, so a user's own

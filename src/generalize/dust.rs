@@ -83,29 +83,30 @@ pub(super) fn gather(
     }
 
     // A heap with no room stays as it is, and is then in the way of those around it.
-    let place = |bin, heap: &Heap, areas: &[Piece], others: &Near| {
-        let (head, proxy) = head_of(heap, areas);
-        find_room(&bounds_of(bin, scale), heap, &proxy, areas[head].start(), others, scale)
-    };
     let mut pending = memory::collect(heaps.keys().copied())?;
+    let mut squares = BTreeMap::new();
     while let Some(bin) = pending.pop() {
         host.poll()?;
-        if let Some(heap) =
-            heaps.get(&bin).filter(|heap| place(bin, heap, areas, &others).is_none())
-        {
-            drop_faint(heap, areas, &mut stays, scale);
-            for area in
-                heap.members.iter().filter(|&&at| stays[at as usize]).map(|&at| &areas[at as usize])
-            {
-                others.add(&area.paths[0], 0)?;
-                pending.try_extend(bins_under(&area.bounds(), scale))?;
-            }
-            heaps.remove(&bin);
+        let Some(heap) = heaps.get(&bin) else { continue };
+        let (head, proxy) = head_of(heap, areas);
+        let room =
+            find_room(&bounds_of(bin, scale), heap, &proxy, areas[head].start(), &others, scale);
+        if let Some(square) = room {
+            squares.insert(bin, square);
+            continue;
         }
+        drop_faint(heap, areas, &mut stays, scale);
+        for area in
+            heap.members.iter().filter(|&&at| stays[at as usize]).map(|&at| &areas[at as usize])
+        {
+            others.add(&area.paths[0], 0)?;
+            pending.try_extend(bins_under(&area.bounds().grown(all_round(1.0)), scale))?;
+        }
+        heaps.remove(&bin);
+        squares.remove(&bin);
     }
-    for (&bin, heap) in &heaps {
-        let ((head, proxy), square) = (head_of(heap, areas), place(bin, heap, areas, &others));
-        let ring = square.expect("only heaps with room are left").ring();
+    for (heap, square) in heaps.values().zip(squares.values()) {
+        let ((head, proxy), ring) = (head_of(heap, areas), square.ring());
         let stray = ring.iter().map(|&corner| distance(corner, proxy.anchor)).fold(0.0, f64::max);
         heap.members.iter().for_each(|&at| stays[at as usize] = at as usize == head);
         areas[head].paths = Paths::from_buf([ring]);

@@ -74,6 +74,7 @@ guarded! {
         values: *mut Datum,
         nulls: *mut bool,
     );
+    fn aclcheck_error(verdict: pg_sys::AclResult::Type, kind: pg_sys::ObjectType::Type, name: *const c_char);
     fn BufFileCreateTemp(outlives_transaction: bool) -> *mut c_void;
     fn BufFileSeek(file: *mut c_void, segment: c_int, offset: i64, whence: c_int) -> c_int;
     fn BufFileRead(file: *mut c_void, into: *mut c_void, len: usize) -> usize;

@@ -115,6 +115,7 @@ pub struct Gis {
     geography: Oid,
     from_geography: Oid,
     srid: Oid,
+    rings: Oid,
     diagonal: Oid,
 }
 
@@ -145,6 +146,7 @@ impl Gis {
                 geography,
                 from_geography: function(c"geometry", &[geography]),
                 srid: function(c"st_srid", &[geometry]),
+                rings: function(c"st_nrings", &[geometry]),
                 diagonal: function(c"st_boundingdiagonal", &[geometry, pg_sys::BOOLOID]),
             })
         }
@@ -172,7 +174,10 @@ impl Gis {
                 ffi::OidFunctionCall2Coll(self.diagonal, Oid::INVALID, value, false.into());
             let srid =
                 || ffi::OidFunctionCall1Coll(self.srid, Oid::INVALID, diagonal).value() as i32;
-            if matches!(places, Places::Box) || TILE_SRIDS.contains(&srid()) {
+            // A box leaves out the rings after the first, which a tile shows wherever they are.
+            let rings =
+                || ffi::OidFunctionCall1Coll(self.rings, Oid::INVALID, value).value() as i32;
+            if matches!(places, Places::Box) || (TILE_SRIDS.contains(&srid()) && rings() <= 1) {
                 diagonal
             } else {
                 value

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::c_int;
 use std::ptr::null;
+use std::rc::Rc;
 
 use pgrx::pg_sys::{self, Datum, Oid, SPIPlanPtr};
 
@@ -19,7 +20,7 @@ const MOST_PLANS: usize = 256;
 const FETCHED: i64 = 16;
 
 thread_local! {
-    static PLANS: RefCell<BTreeMap<String, SPIPlanPtr>> = const { RefCell::new(BTreeMap::new()) };
+    static PLANS: RefCell<BTreeMap<String, Rc<SPIPlanPtr>>> = const { RefCell::new(BTreeMap::new()) };
 }
 
 /// A query with one parameter, and the types that its columns must have.
@@ -48,6 +49,19 @@ impl Spi {
         }
     }
 
+    /// Runs `work` so that it sees all that has been committed by now, unless that is not allowed.
+    pub fn with_latest_snapshot<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        // SAFETY: a snapshot may be taken outside parallel mode. After an error, the abort pops it.
+        unsafe {
+            (!pg_sys::IsInParallelMode()).then(|| {
+                pg_sys::PushActiveSnapshot(pg_sys::GetLatestSnapshot());
+                let result = work();
+                pg_sys::PopActiveSnapshot();
+                result
+            })
+        }
+    }
+
     /// Visits the rows of a short result. The plan is kept for the session.
     pub fn look_up<const N: usize>(
         &self,
@@ -55,26 +69,10 @@ impl Spi {
         mut argument: Datum,
         visit: impl FnMut([Option<Datum>; N]) -> Result<()>,
     ) -> Result<()> {
-        // A plan in use must not be freed by a call from within it, so it leaves the cache meanwhile.
-        let (sql, plan) =
-            PLANS.with_borrow_mut(|plans| plans.remove_entry(query.sql)).unwrap_or_else(|| {
-                let (sql, mut parameter) = (text::for_database(query.sql), query.parameter);
-                let is_generic = pg_sys::CURSOR_OPT_GENERIC_PLAN as c_int;
-                // SAFETY: the text is a C string, and the one parameter has its type.
-                (query.sql.into(), unsafe {
-                    let plan = ffi::SPI_prepare_cursor(sql.as_ptr(), 1, &mut parameter, is_generic);
-                    ffi::SPI_keepplan(plan);
-                    plan
-                })
-            });
-        // SAFETY: the plan is kept, and the argument has the parameter's type.
-        unsafe { ffi::SPI_execute_plan(plan, &mut argument, null(), true, 0) };
-        let idle = PLANS.with_borrow_mut(|plans| {
-            let oldest = if plans.len() < MOST_PLANS { None } else { plans.pop_first() };
-            [oldest.map(|(_, plan)| plan), plans.insert(sql, plan)]
-        });
-        // SAFETY: a plan that was in the cache is not in use.
-        idle.into_iter().flatten().for_each(|plan| _ = unsafe { ffi::SPI_freeplan(plan) });
+        let plan = PLANS.with_borrow(|plans| plans.get(query.sql).cloned());
+        let plan = plan.unwrap_or_else(|| prepare(query.sql, query.parameter));
+        // SAFETY: the plan is not freed while it is held, and the argument has the parameter's type.
+        unsafe { ffi::SPI_execute_plan(*plan, &mut argument, null(), true, 0) };
         visit_result(query, visit).map(drop)
     }
 
@@ -115,6 +113,25 @@ impl Spi {
         }
         Ok(())
     }
+}
+
+/// Makes a plan and keeps it, if need be in the place of one that no call holds.
+fn prepare(sql: &str, mut parameter: Oid) -> Rc<SPIPlanPtr> {
+    let (text, is_generic) = (text::for_database(sql), pg_sys::CURSOR_OPT_GENERIC_PLAN as c_int);
+    // SAFETY: the text is a C string, and the one parameter has its type.
+    let plan = Rc::new(unsafe {
+        let plan = ffi::SPI_prepare_cursor(text.as_ptr(), 1, &mut parameter, is_generic);
+        ffi::SPI_keepplan(plan);
+        plan
+    });
+    let idle = PLANS.with_borrow_mut(|plans| {
+        plans.insert(sql.into(), Rc::clone(&plan));
+        let is_full = plans.len() > MOST_PLANS;
+        plans.extract_if(.., |_, plan| is_full && Rc::strong_count(plan) == 1).next()
+    });
+    // SAFETY: nothing else has that plan.
+    idle.into_iter().for_each(|(_, plan)| _ = unsafe { ffi::SPI_freeplan(*plan) });
+    plan
 }
 
 /// Visits and frees the rows of the latest result, and counts them.

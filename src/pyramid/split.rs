@@ -8,8 +8,7 @@ use crate::piece::{Cut, Piece};
 use crate::runtime::host::Host;
 
 /// A leaf has at most this many vertices inside it, however many edges only cross it. With more,
-/// a tile that is made on request takes longer;
-/// with fewer, more tiles and models are stored.
+/// a tile that is made on request takes longer; with fewer, more tiles and models are stored.
 pub const LEAF_WEIGHT: usize = 2048;
 
 /// The pieces of one cell.

@@ -83,6 +83,8 @@ BEGIN
         ('INSERT INTO things SELECT * FROM things WHERE id IN (20, 22)', 600),
         (format(scatter, 800, 4, 0.02, srid), NULL),
         ('DELETE FROM things WHERE id % 50 = 3', NULL),
+        (format('INSERT INTO things (geom) SELECT ST_MakePolygon(ST_Boundary(shape(3, 60, 60, 1, %1$s)), '
+            'ARRAY[ST_Boundary(shape(3, 60, 60, 90, %1$s))])', srid), NULL),
         (format('INSERT INTO things (geom) VALUES (shape(0, 900, -900, 5, %s))', srid), 300),
         ('DELETE FROM things WHERE id BETWEEN 150 AND 1490', NULL),
         ('TRUNCATE things', NULL),
@@ -93,7 +95,7 @@ BEGIN
         DROP TABLE earlier, expired;
         leaves := leaves || (SELECT count(*) FROM map_pieces WHERE _tile_cell >> 60 = 1);
     END LOOP;
-    PERFORM test.ok(leaves[4] > leaves[3] AND leaves[7] < leaves[3] AND leaves[9] > leaves[8], 'cells split and join: ' || leaves::text);
+    PERFORM test.ok(leaves[4] > leaves[3] AND leaves[8] < leaves[3] AND leaves[10] > leaves[9], 'cells split and join: ' || leaves::text);
     CALL ST_DropTileLayer('map');
 END $$;
 

@@ -122,7 +122,17 @@ fn tile(call: &Call) -> Reply {
     let args = call.args();
     let [z, x, y] = [1, 2, 3].map(|position| args.integer(position).unwrap_or(0));
     let tile = Cell::tile(z, x, y)?;
-    let bytes = Spi::connect(|spi| pyramid::serve(&Relation::new(spi, &args)?, tile, &Backend))?;
+    let bytes = Spi::connect(|spi| {
+        let relation = Relation::new(spi, &args)?;
+        let serve = || pyramid::serve(&relation, tile, &Backend);
+        match serve() {
+            // A live layer that has just replaced another looks empty to an older snapshot.
+            damaged @ Err(Error::DamagedLayer) => {
+                spi.with_latest_snapshot(serve).unwrap_or(damaged)
+            }
+            bytes => bytes,
+        }
+    })?;
     output::bytea(&bytes).map(Some)
 }
 

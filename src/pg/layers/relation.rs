@@ -1,6 +1,7 @@
 //! A layer's relation, as the store of its cells.
 
 use std::collections::BTreeMap;
+use std::ffi::c_char;
 
 use pgrx::pg_sys::{self, BYTEAOID, Datum, INT8OID, Oid};
 
@@ -26,7 +27,10 @@ impl<'a> Relation<'a> {
         let name = unsafe {
             let name = pg_sys::get_rel_name(relation);
             let schema = pg_sys::get_namespace_name(pg_sys::get_rel_namespace(relation));
-            (!name.is_null()).then(|| text::take(pg_sys::quote_qualified_identifier(schema, name)))
+            (!name.is_null()).then(|| {
+                check_right(relation, name);
+                text::take(pg_sys::quote_qualified_identifier(schema, name))
+            })
         };
         Ok(Self { spi, name: name.ok_or(Error::DamagedLayer)? })
     }
@@ -64,6 +68,26 @@ impl<'a> Relation<'a> {
                 },
             )
         })
+    }
+}
+
+/// Refuses a caller who may read no column. The query would too, but its error would quote it.
+///
+/// # Safety
+/// `name` is a C string.
+unsafe fn check_right(relation: Oid, name: *const c_char) {
+    use pg_sys::AclResult::ACLCHECK_OK;
+    // SAFETY: these only look the relation up, and the last raises an error with its name.
+    unsafe {
+        let (user, right) = (pg_sys::GetUserId(), pg_sys::ACL_SELECT as pg_sys::AclMode);
+        let verdict = pg_sys::pg_class_aclcheck(relation, user, right);
+        let any = pg_sys::AclMaskHow::ACLMASK_ANY;
+        if verdict != ACLCHECK_OK
+            && pg_sys::pg_attribute_aclcheck_all(relation, user, right, any) != ACLCHECK_OK
+        {
+            let kind = pg_sys::get_relkind_objtype(pg_sys::get_rel_relkind(relation));
+            ffi::aclcheck_error(verdict, kind, name);
+        }
     }
 }
 
