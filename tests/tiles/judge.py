@@ -43,7 +43,10 @@ def all_tiles(layer, z):
 def passes(layer, *checks):
     """Runs checks, each on its tiles, and prints their faults."""
     found = [
-        f"{fault} in {tile}" for check, its in checks for tile in its for fault in check(layer, tile)
+        f"{fault} in {tile}"
+        for check, its in checks
+        for tile in its
+        for fault in check(layer, tile)
     ]
     assert all(its for _, its in checks), "each check has tiles"
     print(f"{'FAIL' if found else 'INFO'}:  {layer.function}: {', '.join(found) or 'no fault'}")
@@ -66,7 +69,9 @@ def motorway(layer, tile):
 
 def inside(features, tile):
     """The points that are in a tile and not only in its buffer, by their id, in Web Mercator."""
-    for row, point, properties in zip(features.ids, features.shapes, features.properties, strict=True):
+    for row, point, properties in zip(
+        features.ids, features.shapes, features.properties, strict=True
+    ):
         if 0 <= point.x < SIDE and 0 <= point.y < SIDE:
             place = np.add(tile.corner, np.multiply((point.x, -point.y), tile.pixel))
             yield row, shapely.Point(place), properties
@@ -75,7 +80,11 @@ def inside(features, tile):
 def thinning(layer, z, which=1):
     """Each point is in one tile, and in the same place one zoom deeper."""
     ours, deeper = (
-        [it for tile in all_tiles(layer, zoom) for it in inside(tile.fetch(layer.function)[which], tile)]
+        [
+            it
+            for tile in all_tiles(layer, zoom)
+            for it in inside(tile.fetch(layer.function)[which], tile)
+        ]
         for zoom in (z, z + 1)
     )
     places = {row: point for row, point, _ in deeper}
@@ -105,7 +114,7 @@ def heaviest(layer, tile):
 
 
 def borders(layer, tile):
-    """The borders are the features' outlines, each once, and name their sides as seen on the map."""
+    """The borders are the features' outlines, each once, with their sides as seen on the map."""
     _, areas, _, lines = tile.fetch(layer.function)
     inner = SQUARE.buffer(-UNIT / 2)
     outlines = shapely.union_all(shapely.boundary(areas.shapes)) & inner
@@ -115,7 +124,10 @@ def borders(layer, tile):
     for shape, sides in zip(lines.shapes, lines.properties, strict=True):
         a, b = np.array(shapely.get_parts(shape)[0].coords[:2])
         left = np.array([b[1] - a[1], a[0] - b[0]]) * 1e-6
-        for name, beside in (("left_class", (a + b) / 2 + left), ("right_class", (a + b) / 2 - left)):
+        for name, beside in (
+            ("left_class", (a + b) / 2 + left),
+            ("right_class", (a + b) / 2 - left),
+        ):
             there = [it for it, area in ground.items() if shapely.contains_xy(area, *beside)]
             if there != [sides[name]] if name in sides else there:
                 yield "a border has the wrong side"
@@ -133,7 +145,9 @@ def judge_polygons(random):
     stored = scenes.jittered(random, rows, 0.04)
     dirty = create("dirty", rows, stored=stored, arguments=", method => 'minimal'")
     dirty.noise = 0.06
-    yield passes(dirty, (faults, tiles(dirty, range(2, 17, 2))), (gaps, tiles(dirty, range(5, 16, 2))))
+    yield passes(
+        dirty, (faults, tiles(dirty, range(2, 17, 2))), (gaps, tiles(dirty, range(5, 16, 2)))
+    )
     classes = random.integers(0, 5, len(rows))
     merged = create("merged", rows, classes, merge=True, labels=True, borders=True)
     yield passes(
@@ -143,7 +157,10 @@ def judge_polygons(random):
         (borders, tiles(merged, (4, 8, 11, 15))),
         (labels, (5, 8)),
     )
-    for name, rows in (("squares", scenes.squares(70, 400, 400)), ("hexagons", scenes.hexagons(60, 250))):
+    for name, rows in (
+        ("squares", scenes.squares(70, 400, 400)),
+        ("hexagons", scenes.hexagons(60, 250)),
+    ):
         grid = create(name, rows)
         yield passes(grid, (faults, tiles(grid, range(3, 10))), (gaps, tiles(grid, (5, 7))))
     for name, rows in (
@@ -153,7 +170,10 @@ def judge_polygons(random):
     ):
         apart = create(name, rows)
         yield passes(apart, (faults, tiles(apart, (2, *range(6, 14), 15))))
-    for name, rows in (("full_grid", scenes.hexagons(60, 40)), ("full_plots", scenes.squares(70, 60, 74))):
+    for name, rows in (
+        ("full_grid", scenes.hexagons(60, 40)),
+        ("full_plots", scenes.squares(70, 60, 74)),
+    ):
         crowd = create(name, rows, max_bytes=15_000)
         yield passes(crowd, (faults, tiles(crowd, range(9, 14))))
 
@@ -161,7 +181,11 @@ def judge_polygons(random):
 def judge_lines_and_points(random):
     rows = scenes.roads(random, 60)
     classes = np.where(np.arange(len(rows)) < 600, 1, random.integers(2, 4, len(rows)))
-    for name, options in (("roads", {}), ("joined", {"merge": True}), ("jam", {"max_bytes": 20_000})):
+    for name, options in (
+        ("roads", {}),
+        ("joined", {"merge": True}),
+        ("jam", {"max_bytes": 20_000}),
+    ):
         roads = create(name, rows, classes, **options)
         along = [Tile.at(z, shapely.get_coordinates(rows[290])[0]) for z in range(9, 15)]
         yield passes(roads, (faults, tiles(roads, (1, *range(6, 16)))), (motorway, along))
@@ -221,7 +245,9 @@ def check_the_judge():
             FROM (SELECT id, ST_AsMVTGeom(simple, ST_TileEnvelope(z, x, y)) AS geom
                   FROM clean, ST_Simplify(geom, ST_ZoomTolerance(z, 4)) AS simple) AS tile)""")
     plain = Layer("plain", scenes.patchwork(np.random.default_rng(15)))
-    found = [it for tile in tiles(plain, (4, 5, 9)) for it in (*faults(plain, tile), *gaps(plain, tile))]
+    found = [
+        it for tile in tiles(plain, (4, 5, 9)) for it in (*faults(plain, tile), *gaps(plain, tile))
+    ]
     kinds = {fault.split(" (")[0] for fault in found}
     assert kinds >= {"gap", "invalid coverage edge", "untrue", "incomplete", "ink"}, kinds
 
@@ -231,7 +257,9 @@ def judge_table(table):
     clipped = f"ST_Intersection(ST_MakeValid(geom, 'method=structure'), {world})"
     geom = f"CASE WHEN geom @ {world} AND ST_IsValid(geom, 0) THEN geom ELSE {clipped} END"
     degrees = f"(SELECT id, ST_Transform(geom, 4326) AS geom FROM {table}) AS degrees"
-    wkbs = database.execute(f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {degrees} ORDER BY id")
+    wkbs = database.execute(
+        f"SELECT ST_AsBinary(ST_Transform({geom}, 3857)) FROM {degrees} ORDER BY id"
+    )
     rows = shapely.make_valid(shapely.from_wkb([wkb for (wkb,) in wkbs]), method="structure")
     layer = create(f"{table}_tile", rows)
     # Real layers have some wide overlaps, which stay.
@@ -241,7 +269,8 @@ def judge_table(table):
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        sys.exit(not all([judge_table(table) for table in sys.argv[1:]]))
+        verdicts = [judge_table(table) for table in sys.argv[1:]]
+        sys.exit(not all(verdicts))
     random = np.random.default_rng(15)
     verdicts = [*judge_polygons(random), *judge_lines_and_points(random), *judge_hard_cases(random)]
     check_the_judge()

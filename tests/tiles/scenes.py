@@ -76,7 +76,9 @@ def roads(random, count, steps=600):
     """A motorway of `steps` short rows that run east, and then a net of streets around it."""
     along = np.linspace(-count, 2 * count, steps + 1)
     points = np.c_[along, count * (0.3 + 0.2 * np.sin(along / count)) + 0.1 * along]
-    knots = np.mgrid[0:count, 0:count].transpose(1, 2, 0) + random.uniform(-0.3, 0.3, (count, count, 2))
+    knots = np.mgrid[0:count, 0:count].transpose(1, 2, 0) + random.uniform(
+        -0.3, 0.3, (count, count, 2)
+    )
     pairs = [(points[:-1], points[1:]), (knots[:-1], knots[1:]), (knots[:, 1:], knots[:, :-1])]
     ends = np.concatenate([np.stack(pair, axis=-2).reshape(-1, 2, 2) for pair in pairs])
     stays = (np.arange(len(ends)) < steps) | (random.random(len(ends)) < 0.7)
