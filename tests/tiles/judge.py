@@ -238,11 +238,11 @@ def faults_of_ink(layer, tile):
 
 
 def check_the_judge():
-    """It finds the faults of plain PostGIS."""
+    """It finds the faults of plain PostGIS, and ids that are one off."""
     database.execute("""
         CREATE FUNCTION plain(z integer, x integer, y integer) RETURNS bytea RETURN (
             SELECT ST_AsMVT(tile, 'plain', 4096, 'geom', 'id')
-            FROM (SELECT id, ST_AsMVTGeom(simple, ST_TileEnvelope(z, x, y)) AS geom
+            FROM (SELECT id + z / 9 AS id, ST_AsMVTGeom(simple, ST_TileEnvelope(z, x, y)) AS geom
                   FROM clean, ST_Simplify(geom, ST_ZoomTolerance(z, 4)) AS simple) AS tile)""")
     plain = Layer("plain", scenes.patchwork(np.random.default_rng(15)))
     found = [
