@@ -93,12 +93,13 @@ impl<'a> Groups<'a> {
         Ok(this)
     }
 
-    /// Gives away the groups that are `small`, by their head and their size, within `reach`.
+    /// Gives away the groups that are small, by their head and their size, within `reach`. One that
+    /// is larger than `crumb` goes only to a group of about its own size.
     pub fn absorb(
         &mut self,
         contacts: &[Contact],
         is_small: impl Fn(&Piece, f64) -> bool,
-        reach: f64,
+        [reach, crumb]: [f64; 2],
         host: &dyn Host,
     ) -> Result<()> {
         let is_small =
@@ -123,6 +124,15 @@ impl<'a> Groups<'a> {
             host.poll()?;
             let mut best: Option<Offer> = None;
             for &at in &touching[head as usize] {
+                let sizes = contacts[at as usize].pieces.map(|piece| {
+                    let head = self.head(piece);
+                    self.size(head)
+                });
+                if self.size(head) > crumb
+                    && sizes[0].max(sizes[1]) > LARGEST_GIVER * self.size(head)
+                {
+                    continue;
+                }
                 let better_than = best.as_ref().map(|offer| offer.cost);
                 best = self.offer(head, &contacts[at as usize], reach, better_than).or(best);
             }

@@ -81,7 +81,9 @@ fn merge_specks(
     host: &dyn Host,
 ) -> Result<(Vec<Piece>, Vec<f64>)> {
     let mut groups = Groups::new(areas, &survey.areas, &survey.contacts, scale)?;
-    groups.absorb(&survey.contacts, |_, area| area < scale.speck_area(), scale.reach(), host)?;
+    // Were every speck to go to a large neighbour, a speckled map would turn the commonest colour.
+    let limits = [scale.reach(), scale.dust_area()];
+    groups.absorb(&survey.contacts, |_, area| area < scale.speck_area(), limits, host)?;
     let holes = dust::fill_pores(&survey.pores, scale, |pore| {
         let heir = arrangement.labels[pore.heir].clone();
         let depth = distance(pore.bounds.min, pore.bounds.max) / 2.0;
@@ -178,7 +180,12 @@ pub fn mend(
         let mut groups = Groups::new(areas, &survey.areas, &[], scale)?;
         let is_small =
             |piece: &Piece, area| is_under(piece, options.merge_area) && area < options.merge_area;
-        groups.absorb(&survey.contacts, is_small, 4.0 * options.merge_area.sqrt(), host)?;
+        groups.absorb(
+            &survey.contacts,
+            is_small,
+            [4.0 * options.merge_area.sqrt(), f64::INFINITY],
+            host,
+        )?;
         arrangement.fill_gaps(options.merge_area.max(options.min_area), &scale.frame);
         let heads = groups.heads()?;
         let (is_alone, layer) =

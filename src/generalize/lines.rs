@@ -69,7 +69,7 @@ pub(super) fn generalize(
     }
     let mut groups = Groups::new(&lines, &lengths, &head_to_tail, scale)?;
     let is_short = |line: &Piece, length| length < scale.short_length() && !is_tip(line, scale);
-    groups.absorb(&contacts, is_short, scale.reach(), host)?;
+    groups.absorb(&contacts, is_short, [scale.reach(), f64::INFINITY], host)?;
 
     let (heads, mut shown) = (groups.heads()?, Vec::new());
     for (stroke, importance) in selected {

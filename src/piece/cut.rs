@@ -5,7 +5,7 @@
 
 use super::{Kind, Paths, Piece, signed_area};
 use crate::Result;
-use crate::geometry::predicates::compare;
+use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bounds, Coord};
 use crate::round::centre;
 use crate::runtime::memory::Grow;
@@ -154,6 +154,36 @@ pub fn clip(piece: Piece, window: &Bounds, out: &mut Vec<Piece>) -> Result<()> {
         &[(Cut::X(min.x), 1), (Cut::X(max.x), 0), (Cut::Y(min.y), 1), (Cut::Y(max.y), 0)],
         out,
     )
+}
+
+/// Puts pieces that were cut to a window into a form and an order that nothing outside it has a
+/// say in. Rings take the shortest way along its sides, and start at their least vertex.
+pub fn normalize(pieces: &mut Vec<Piece>, window: &Bounds) {
+    let is_idle = |[a, b, c]: [Coord; 3]| {
+        [[a, b], [b, c], [a, c]].into_iter().all(|edge| is_along(window, edge))
+    };
+    let by_points =
+        |a: &[Coord], b: &[Coord]| a.iter().map(|&it| key(it)).cmp(b.iter().map(|&it| key(it)));
+    for area in pieces.iter_mut().filter(|piece| piece.kind == Kind::Area) {
+        for ring in &mut area.paths {
+            let mut len = 0;
+            while std::mem::replace(&mut len, ring.len()) != ring.len() {
+                tidy(ring, |corner| corner[0] == corner[1] || is_idle(corner));
+            }
+            ring.pop();
+            let least =
+                (0..ring.len()).min_by_key(|&at| (key(ring[at]), key(ring[(at + 1) % ring.len()])));
+            ring.rotate_left(least.unwrap_or(0));
+            ring.push(ring[0]);
+        }
+        area.paths.retain(|ring| !is_hollow(ring));
+        area.paths.get_mut(1..).unwrap_or_default().sort_by(|a, b| by_points(a, b));
+    }
+    pieces.retain(|piece| !piece.paths.is_empty());
+    pieces.sort_by(|a, b| {
+        let row = |piece: &Piece| (piece.record.key.order, piece.record.key.member, piece.kind);
+        row(a).cmp(&row(b)).then_with(|| by_points(&a.paths[0], &b.paths[0]))
+    });
 }
 
 /// Drops the vertices of a closed ring that `is_idle` between their neighbours.

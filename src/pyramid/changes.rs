@@ -1,5 +1,7 @@
 //! Where and at which zooms a cell's new content differs from its old, and the tiles that show it.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::{Cell, Terms};
@@ -22,32 +24,45 @@ pub struct Change {
 }
 
 /// Compares two stored forms of a leaf or a model, which serves these zooms.
+///
+/// Where only the outline of a row has changed, the change is the box of the edges that came and
+/// went. A window outside that box is cut from the same ground, by the same edges.
 pub fn between(old: &[u8], new: &[u8], served: Zooms) -> Result<Vec<Change>> {
     let mut pieces = Vec::new();
     piece::decode(old, &mut pieces, |_| true)?;
     let old_count = pieces.len();
     piece::decode(new, &mut pieces, |_| true)?;
-    let mut balance = HashMap::<u64, (i32, usize)>::default();
-    for (at, piece) in pieces.iter().enumerate() {
-        memory::make_room_in(&mut balance)?;
-        balance.entry(content(piece)).or_insert((0, at)).0 += if at < old_count { -1 } else { 1 };
+    let sign = |at: usize| if at < old_count { -1 } else { 1 };
+    let whole = |piece: &Piece| piece.paths.iter().fold(head(piece), |all, path| all.path(path));
+    let changed = unmatched(pieces.iter().enumerate().map(|(at, it)| (whole(it), sign(at), at)))?;
+
+    let edges = changed.into_iter().flat_map(|at| {
+        let (piece, head) = (&pieces[at], head(&pieces[at]));
+        let path = &piece.paths[0];
+        let ends = [path[0], path[path.len() - 1]].map(|end| [end; 2]);
+        let ends = ends.into_iter().take(if piece.kind == Kind::Area { 0 } else { path.len() });
+        let edges = piece.paths.iter().flat_map(|path| path.array_windows().copied()).chain(ends);
+        edges.map(move |edge| (head.path(&edge), sign(at), (head.finish(), at, edge)))
+    });
+    let mut rows = BTreeMap::new();
+    for (head, at, edge) in unmatched(edges)? {
+        let (_, bounds) = rows.entry(head).or_insert((at, Bounds::EMPTY));
+        *bounds = bounds.union(Bounds::of(&edge));
     }
-    let mut changed = memory::collect(balance.into_values().filter(|it| it.0 != 0).map(|it| it.1))?;
-    changed.sort_unstable();
 
     let mut changes: Vec<Change> = Vec::new();
-    for piece in changed.into_iter().map(|at| &pieces[at]) {
+    for (piece, bounds) in rows.into_values().map(|(at, bounds)| (&pieces[at], bounds)) {
         let zooms = Zooms {
             first: piece.zooms.first.max(served.first),
             last: piece.zooms.last.min(served.last),
         };
-        let mut change = Change { bounds: piece.bounds(), zooms };
+        let mut change = Change { bounds, zooms };
         if zooms.first > zooms.last {
             continue;
         }
         let is_full = changes.len() == MOST_PER_CELL;
-        for other in changes
-            .extract_if(.., |it| is_full || (it.zooms == zooms && it.bounds.meets(&piece.bounds())))
+        for other in
+            changes.extract_if(.., |it| is_full || (it.zooms == zooms && it.bounds.meets(&bounds)))
         {
             change.bounds = change.bounds.union(other.bounds);
             change.zooms.first = change.zooms.first.min(other.zooms.first);
@@ -58,8 +73,18 @@ pub fn between(old: &[u8], new: &[u8], served: Zooms) -> Result<Vec<Change>> {
     Ok(changes)
 }
 
-/// A hash of all of a piece that can reach a tile.
-fn content(piece: &Piece) -> u64 {
+/// One of each kind of item that is not there as often with one sign as with the other.
+fn unmatched<T>(items: impl Iterator<Item = (Digest, i32, T)>) -> Result<Vec<T>> {
+    let mut balance = HashMap::default();
+    for (kind, sign, item) in items {
+        memory::make_room_in(&mut balance)?;
+        balance.entry(kind.finish()).or_insert((0, item)).0 += sign;
+    }
+    memory::collect(balance.into_values().filter(|(sum, _)| *sum != 0).map(|(_, item)| item))
+}
+
+/// A hash of all of a piece that can reach a tile, its paths aside.
+fn head(piece: &Piece) -> Digest {
     let record = &piece.record;
     let count = if piece.kind == Kind::Point { piece.count() } else { 0 };
     let words = [
@@ -86,11 +111,7 @@ fn content(piece: &Piece) -> u64 {
             (proxy.stray, proxy.amount).into(),
         ]);
     }
-    piece
-        .paths
-        .iter()
-        .fold(digest.bytes(record.properties.bytes()), |all, path| all.path(path))
-        .finish()
+    digest.bytes(record.properties.bytes())
 }
 
 impl Change {

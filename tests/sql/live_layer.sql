@@ -124,6 +124,13 @@ SELECT test.ok(count(*) BETWEEN 10 AND 300, 'a short list'),
     test.ok(bool_and(ST_DWithin(ST_TileEnvelope(z, x, y), corner, 150000) AND (z >= 8 OR NOT deeper)), 'only tiles near the corner')
 FROM ST_RefreshTileLayer('map'), (SELECT ST_Transform(ST_PointN(ST_ExteriorRing(geom), 5001), 3857) FROM things) AS edited (corner);
 
+-- So does an edit to a row that is huge only on the map, and lies in one cell.
+UPDATE things SET geom = ST_Buffer(ST_Point(10, 50, 4326), 3, 100);
+SELECT count(*) FROM ST_RefreshTileLayer('map');
+UPDATE things SET geom = ST_MakePolygon(ST_SetPoint(ST_ExteriorRing(geom), 50, ST_Translate(ST_PointN(ST_ExteriorRing(geom), 51), 0.01, 0)));
+SELECT test.ok(bool_and(ST_DWithin(ST_TileEnvelope(z, x, y), corner, 150000) AND (z >= 11 OR NOT deeper)), 'only tiles near the vertex')
+FROM ST_RefreshTileLayer('map'), (SELECT ST_Transform(ST_PointN(ST_ExteriorRing(geom), 51), 3857) FROM things) AS edited (corner);
+
 -- The context is watched too.
 TRUNCATE things, towns;
 INSERT INTO things (geom) VALUES ('SRID=3857;LINESTRING(1000 1000,5000 1100,9000 1000)');

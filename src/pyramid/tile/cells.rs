@@ -147,6 +147,8 @@ impl<'a> View<'a> {
             }
             piece::clip(piece, &window, &mut pieces)?;
         }
+        // So an edit to a row changes only the tiles that see the edges in question.
+        piece::normalize(&mut pieces, &window);
         if zoom <= terms.max_zoom && (cell.is_leaf || coarseness > 1.0) {
             let scale = Scale {
                 tile: Some(square),
