@@ -38,7 +38,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
         ('layer', ' UNION ALL ', $sql$
             SELECT t.tableoid, t.ctid, {geom} AS geom, {place} AS place, t.{target}::{gis}.geometry AS stored FROM {table} t $sql$),
         ('locked', ' UNION ALL ', $sql$
-            (SELECT * FROM (SELECT {geom} AS geom FROM {table} t WHERE {is_listed} AND {is_in_batch} FOR NO KEY UPDATE) t) $sql$),
+            (SELECT * FROM (SELECT {geom} AS geom FROM {table} t WHERE {is_listed} AND {is_in_batch} FOR NO KEY UPDATE {no_wait}) t) $sql$),
         ('updates', ', ', $sql$
             update_{number} AS (
                 UPDATE {table} t SET {target} = r.geom FROM results r
@@ -176,8 +176,18 @@ BEGIN
     LOOP
         FOR halo IN EXECUTE prepared.halo
         USING tids, keys, distance, options, attempt, prepared.whole, prepared.indexed, prepared.large_size LOOP END LOOP;
-        FOR outcome IN EXECUTE prepared.clean
-        USING tids, keys, halo.extent, halo.boxes, distance, options, attempt LOOP END LOOP;
+        BEGIN
+            FOR outcome IN EXECUTE prepared.clean
+            USING tids, keys, halo.extent, halo.boxes, distance, options, attempt LOOP END LOOP;
+        EXCEPTION WHEN lock_not_available THEN
+            -- A writer has a stored neighbour, and may be waiting for this batch. It is left for the next pass.
+            IF pg_catalog.strpos(prepared.clean, 'NOWAIT') OPERATOR(pg_catalog.=) 0 THEN
+                RAISE;
+            END IF;
+            PERFORM pg_catalog.pg_sleep(0.05);
+            SELECT 0, 0, 0, 0 INTO size, vertices_before, vertices_after, emptied;
+            RETURN;
+        END;
         EXIT WHEN outcome.tids IS NULL;
         RAISE DEBUG 'attempt % at a batch does not fit % stored rows', attempt, pg_catalog.cardinality(outcome.tids);
         IF attempt OPERATOR(pg_catalog.>) 0 THEN

@@ -40,6 +40,7 @@ BEGIN
         'others', coalesce(others, no_rows),
         'metres', quote_nullable(metres),
         'skip_locked', CASE WHEN skips_locked THEN 'SKIP LOCKED' ELSE '' END,
+        'no_wait', CASE WHEN skips_locked THEN 'NOWAIT' ELSE '' END,
         'row_key', row_key,
         'is_pending', format('t.%I IS NOT NULL AND t.%I IS NULL', geom_column, target_column),
         -- The same in words that no index answers, or a batch might read all of one.

@@ -116,7 +116,7 @@ fn mend(
     };
     drop(features);
     if terms.despikes && terms.distance > 0.0 {
-        mended = spikes::remove(mended, layer, terms, host)?;
+        mended = spikes::remove(mended, layer, surroundings, terms, host)?;
     }
     holding.report_slivers(&mended, surroundings, terms.reach(), host)?;
     Ok(mended)

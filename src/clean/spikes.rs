@@ -9,10 +9,12 @@ use super::reach::Reach;
 use super::{Cleaning, specks};
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
-use crate::layer::{Layer, Member, PathKind, Row};
+use crate::layer::{Context, Layer, Member, PathKind, Row};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory::{self, Grow};
-use crate::snap::{Collapsed, Edits, Faces, Features, Graph, Label, Labels, node, rebuild};
+use crate::snap::{
+    Collapsed, Edits, Faces, Features, Graph, HalfEdge, Label, Labels, Rank, node, rebuild,
+};
 
 /// Taking a narrow away may bare another, or give its heir one, so the work is repeated. Two or
 /// three rounds leave nothing as a rule. The limit ends the work if two rows pass a narrow to and fro.
@@ -22,12 +24,13 @@ const ROUNDS: usize = 8;
 pub(super) fn remove(
     mut mended: Layer,
     given: &Layer,
+    surroundings: (&[&Context], &Bounds),
     terms: &Cleaning,
     host: &dyn Host,
 ) -> Result<Layer> {
     for _ in 0..ROUNDS {
         let Some(overlay) = Overlay::new(&mended, terms.reach().times(0.5), host)? else { break };
-        let Some(next) = overlay.resolve(terms, host)? else { break };
+        let Some(next) = overlay.resolve(surroundings, terms, host)? else { break };
         drop(overlay);
         mended = copy_rows(&next, given, host)?;
     }
@@ -75,9 +78,14 @@ impl Overlay {
     }
 
     /// The layer once the narrows have changed hands, unless none can. Their own rows are empty.
-    fn resolve(&self, terms: &Cleaning, host: &dyn Host) -> Result<Option<Layer>> {
+    fn resolve(
+        &self,
+        surroundings: (&[&Context], &Bounds),
+        terms: &Cleaning,
+        host: &dyn Host,
+    ) -> Result<Option<Layer>> {
         let features = Features::new(&self.layer, host)?;
-        let mut graph = Graph::new(&features, (&[], &Bounds::EMPTY), |it| it, |_| false, host)?;
+        let mut graph = Graph::new(&features, surroundings, |it| it, |_| false, host)?;
         self.add_feet(&mut graph, host)?;
         let index = node(&mut graph, |point| point, host)?;
         let faces = Faces::new(&graph, index, host)?;
@@ -137,6 +145,13 @@ impl Overlay {
                 }
             }
             labels[face].retain(|rank| owners[rank.index()].is_none());
+            // The context cannot follow, so a narrow that it runs along stays as it is.
+            let is_fixed = |half: HalfEdge| {
+                faces.graph.sets.first(faces.graph.owners(half.edge())) == Rank::CONTEXT
+            };
+            if !flips.is_empty() && faces.boundary(face).any(is_fixed) {
+                flips.clear();
+            }
         }
         Ok(flips)
     }

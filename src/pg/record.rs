@@ -92,6 +92,11 @@ impl Column {
         let name = || type_name(self.base_type);
         is_of_postgis && matches!(name().rsplit('.').next(), Some("geometry" | "geography"))
     }
+
+    /// Is it PostGIS's geography?
+    pub fn is_geography(&self) -> bool {
+        self.is_spatial() && type_name(self.base_type).ends_with("geography")
+    }
 }
 
 /// The name of a type that exists, with its schema if that is not on the search path.

@@ -130,3 +130,11 @@ SELECT test.ok(count(*) FILTER (WHERE plain::bytea <> forward::bytea) > 10, 'the
     test.ok(bool_and(forward::bytea = backward::bytea), 'the order of rows makes no difference'),
     test.ok(bool_and(ST_Normalize(forward)::bytea = ST_Normalize(reversed)::bytea), 'nor does the direction of rings')
 FROM variants;
+
+-- The context cannot follow, so a cut that it fills stays, and so does a spike in a cut of its own.
+SELECT test.ok(ST_Equals(cleaned, given), 'a narrow along the context'),
+    test.equal(ST_SimplifyAudit(given, cleaned, 0, context, '{"snap": 1, "despike": true}') -> 'ok', 'true', 'its audit')
+FROM ST_Difference(box(0, 0, 10, 10), box(4.875, 3, 5.125, 10)) AS cut, ST_Difference(box(0, 0, 10, 20), cut) AS spiked,
+    LATERAL (VALUES (cut, spiked), (spiked, cut)) AS cases (given, context),
+    LATERAL (SELECT ST_CleanSubdivisionWin(given, 1, context, '{"despike": true}') OVER ()) AS result (cleaned)
+GROUP BY given, cleaned;

@@ -64,3 +64,6 @@ FROM (VALUES
     ($$pair, 'geom', '{"grid": 1e-10}'$$, '%32-bit integers%at least 9.8e-10, not 1e-10'),
     ($$pair, 'geom', jsonb_build_object('grid', id)$$, '%must be the same in all rows%'),
     ('ROW(ST_SetSRID(geom, 4319 + id))', 'mixed SRIDs%')) v (arguments, message);
+
+SELECT test.fails($$SELECT ST_AsTopoJSON(t, 'geog', '{"grid": 7}') FROM (SELECT 'LINESTRING(170 80,180 90)'::geography AS geog) t$$,
+    '22023', '%past a pole%');

@@ -119,17 +119,18 @@ fn tip_of(terms: &Terms, piece: &[Coord]) -> Option<Coord> {
     (length(step(tip)) > LEAST_LENGTH * mouth && is_narrow(width)).then_some(tip)
 }
 
-/// Is a piece a cut or a hole with another polygon at it? That one may have to stay there.
+/// Does a piece have the context at it, or is it a cut or a hole with another polygon at it?
+/// Either may have to stay there.
 fn may_be_filled(terms: &Terms, ours: &Change, piece: &[Coord]) -> Result<bool> {
     let mut turns = piece.array_windows().map(|&[a, b]| cross(a - piece[0], b - piece[0]));
     // The polygon is on the left of its rings.
-    if turns.all(|turn| turn >= 0.0) {
-        return Ok(false);
-    }
+    let is_hollow = turns.any(|turn| turn < 0.0);
     let area = terms.atlas.metric.around(Bounds::of(piece), terms.bound(ours));
     Ok(terms.atlas.others(ours, area, 0.0)?.any(|other| {
+        let may_stay = |dimension| {
+            if other.row.is_some() { is_hollow && dimension == 2 } else { dimension > 0 }
+        };
         let mut outlines = [&other.before.outline, &other.after.outline].into_iter();
-        other.row.is_some()
-            && outlines.any(|it| it.dimension() == 2 && it.find_edge(area, |_| true).is_some())
+        outlines.any(|it| may_stay(it.dimension()) && it.find_edge(area, |_| true).is_some())
     }))
 }

@@ -55,7 +55,7 @@ struct Layout {
 
 impl Layout {
     fn new(call: &Call, record: Record, args: &Args) -> Result<Self> {
-        let (request, mut columns) = (Request::read(args)?, record.columns());
+        let (mut request, mut columns) = (Request::read(args)?, record.columns());
         let geometry = match &request.geom_column {
             Some(name) => take_named(&mut columns, name)?,
             None => match columns.iter().position(Column::is_spatial) {
@@ -66,6 +66,7 @@ impl Layout {
         if !geometry.is_spatial() {
             return Err(wrong_type(&geometry, "geometry or geography"));
         }
+        request.engine.lonlat |= geometry.is_geography();
         let id = request.own.id_column.as_ref().map(|name| take_named(&mut columns, name));
         let id = id.transpose()?;
         let repeats = |at: &usize| columns[..*at].iter().any(|it| it.name == columns[*at].name);
