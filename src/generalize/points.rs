@@ -23,20 +23,26 @@ pub(super) fn generalize(
     let is_crowd = points.len() > scale.rules.max_bytes / 2;
     let reach = scale.point_reach().max(if is_crowd { scale.pixel / 4.0 } else { 0.0 });
     if reach > 0.0 {
-        let mut stays = thin(&mut points, reach, scale, host)?.into_iter();
+        let mut stays = thin(&mut points, reach, |_| false, scale, host)?.into_iter();
         points.retain(|_| stays.next() == Some(true));
     }
     Ok(points)
 }
 
-/// Says which points stay, and notes in those what they now stand for.
-pub fn thin(points: &mut [Piece], reach: f64, scale: &Scale, host: &dyn Host) -> Result<Vec<bool>> {
+/// Says which points stay, and notes in those what they now stand for. Those that are fixed all do.
+pub fn thin(
+    points: &mut [Piece],
+    reach: f64,
+    is_fixed: impl Fn(&Piece) -> bool,
+    scale: &Scale,
+    host: &dyn Host,
+) -> Result<Vec<bool>> {
     let mut turns = memory::collect(points.iter().zip(0_u32..).map(|(point, at)| {
         // The next cell does not see these points, so one near the frame could be doubled there.
         let (Bounds { min, max }, place) = (scale.frame, point.start());
         let margin =
             (place.x - min.x).min(max.x - place.x).min(place.y - min.y).min(max.y - place.y);
-        let standing = (point.record.heft(), point.size, margin > reach / 4.0);
+        let standing = (is_fixed(point), point.record.heft(), point.size, margin > reach / 4.0);
         (standing, point.record.min_zoom, shuffled(place), at)
     }))?;
     host::sort_by(host, &mut turns, |a, b| {
@@ -51,7 +57,7 @@ pub fn thin(points: &mut [Piece], reach: f64, scale: &Scale, host: &dyn Host) ->
     // The points that stay, as a list for each bucket.
     let (mut newest, mut older) =
         (HashMap::<[i64; 2], u32>::default(), memory::filled(points.len(), None)?);
-    for (.., at) in turns {
+    for ((is_fixed, ..), .., at) in turns {
         host.poll()?;
         let (point, place) = (&points[at as usize], points[at as usize].start());
         let [west, north] = bucket(place - Coord { x: reach, y: reach });
@@ -64,7 +70,7 @@ pub fn thin(points: &mut [Piece], reach: f64, scale: &Scale, host: &dyn Host) ->
             .filter(|&other| may_stand_for(&points[other as usize], point, scale))
             .map(|other| (distance(place, points[other as usize].start()) + stray, other))
             .min_by(|a, b| a.0.total_cmp(&b.0));
-        match nearest.filter(|&(stray, _)| stray <= reach) {
+        match nearest.filter(|&(stray, _)| stray <= reach && !is_fixed) {
             Some((stray, other)) => {
                 let (count, heir) = (point.count() as f64, &mut points[other as usize]);
                 let (anchor, spread) = (heir.start(), heir.bounds());
@@ -85,7 +91,8 @@ pub fn thin(points: &mut [Piece], reach: f64, scale: &Scale, host: &dyn Host) ->
 /// one that has vanished.
 fn may_stand_for(heir: &Piece, point: &Piece, scale: &Scale) -> bool {
     let (ours, theirs) = (heir.record.min_zoom, point.record.min_zoom);
-    scale.is_crowded() || ours == theirs || (ours < theirs && !scale.rules.counts_points)
+    heir.record.heft() >= point.record.heft()
+        && (scale.is_crowded() || ours == theirs || (ours < theirs && !scale.rules.counts_points))
 }
 
 /// An order without a pattern, which the order of a table's rows seldom is.

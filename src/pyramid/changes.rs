@@ -56,10 +56,13 @@ pub fn between(old: &[u8], new: &[u8], served: Zooms) -> Result<Vec<Change>> {
             first: piece.zooms.first.max(served.first),
             last: piece.zooms.last.min(served.last),
         };
-        let mut change = Change { bounds, zooms };
         if zooms.first > zooms.last {
             continue;
         }
+        // A crowded tile keeps the points of the zoom before.
+        let is_point = matches!(piece.kind, Kind::Point | Kind::Label);
+        let zooms = Zooms { last: zooms.last.saturating_add(is_point.into()), ..zooms };
+        let mut change = Change { bounds, zooms };
         let is_full = changes.len() == MOST_PER_CELL;
         for other in
             changes.extract_if(.., |it| is_full || (it.zooms == zooms && it.bounds.meets(&bounds)))

@@ -70,7 +70,8 @@ fn rank_points(
         points = shown;
         let scale: Scale = terms.scale(zoom, cell.bounds(terms.world));
         let before = memory::collect(points.iter().map(|point| point.proxy))?;
-        let stays = generalize::thin_points(&mut points, scale.point_reach(), &scale, host)?;
+        let stays =
+            generalize::thin_points(&mut points, scale.point_reach(), |_| false, &scale, host)?;
         for ((point, proxy), &stays) in points.iter_mut().zip(before).zip(&stays) {
             let is_recounted = terms.rules.counts_points && point.proxy != proxy;
             if !stays || is_recounted {

@@ -196,6 +196,8 @@ def judge_lines_and_points(random):
         (thinning, (2, 5, 7)),
         (heaviest, tiles(points, (3, 6, 9))),
     )
+    throng = create("throng", scenes.places(random, 6000), point_count=True, max_bytes=9000)
+    yield passes(throng, (thinning, (5, 6, 8)))
     kinds = [scenes.town(random, 900), scenes.roads(random, 30), scenes.places(random, 1300)]
     members = zip(*(rows[-500:] for rows in kinds), strict=True)
     mixed = create("mixed", np.array([shapely.GeometryCollection(it) for it in members]))
@@ -210,7 +212,8 @@ def unbroken(layer, tile):
         yield "dashes"
 
 
-def scribble(layer, tile):
+def crowded(layer, tile):
+    """A crowded tile still uses a third of its bytes."""
     if not layer.max_bytes / 3 < tile.fetch(layer.function)[0] <= layer.max_bytes:
         yield "does not use its bytes"
 
@@ -227,7 +230,7 @@ def judge_hard_cases(random):
     twins = create("twins", in_tile([*lines, *shapely.points(random.uniform(0, 256, (9000, 2)))]))
     yield passes(twins, (unbroken, [tile]))
     wool = in_tile([shapely.LineString(random.uniform(70, 120, (600, 2)))])
-    yield passes(create("wool", wool, max_bytes=1200), (scribble, [tile]))
+    yield passes(create("wool", wool, max_bytes=1200), (crowded, [tile]))
     houses = scenes.squares(30, 12, 60)
     stacked = create("stacked", houses, stored=np.tile(houses, 3))
     yield passes(stacked, (faults_of_ink, tiles(stacked, (8, 9))))

@@ -1,8 +1,13 @@
 //! The cells that a tile shows, and their pieces in the tile's units.
 
+use std::cell::OnceCell;
+
+use foldhash::HashSet;
+
 use super::EXTENT;
 use crate::Result;
 use crate::generalize::{self, Scale, generalize};
+use crate::geometry::predicates::key;
 use crate::geometry::{Bounds, Coord};
 use crate::piece::{self, Cut, Kind, Piece, all_round};
 use crate::pyramid::cell::{CELL_DEPTH, Slot};
@@ -12,6 +17,9 @@ use crate::runtime::memory::Grow;
 
 /// Beyond `max_zoom`, pieces are magnified until a unit is this many grains, and are cut then.
 const GRAINS_PER_UNIT: f64 = 256.0;
+
+/// Beyond this coarseness, a crowd takes even the points that a coarser zoom has.
+const NESTED_UP_TO: f64 = 16.0;
 
 /// A leaf or a model.
 pub struct Stored {
@@ -23,7 +31,8 @@ pub struct Stored {
 }
 
 /// The cells under a tile and its buffer. Up to `max_zoom`, those are the models of its zoom, and
-/// the leaves where the tree ends sooner. Beyond it, they are leaves however deep.
+/// the leaves where the tree ends sooner; a crowd needs the models of the zoom before as well.
+/// Beyond it, they are leaves however deep.
 pub fn gather(tile: Cell, terms: &Terms, store: &dyn Store) -> Result<Vec<Stored>> {
     let (world, is_general) = (terms.world, tile.depth <= terms.max_zoom);
     let deepest = if is_general {
@@ -39,7 +48,8 @@ pub fn gather(tile: Cell, terms: &Terms, store: &dyn Store) -> Result<Vec<Stored
         wanted.extend(leaves.map(|cell| (cell, Slot::Leaf, shift)));
         let mut cells = Vec::from_iter(Cell::under(window, deepest, world));
         if is_general {
-            wanted.extend(cells.drain(..).map(|cell| (cell, Slot::Model, shift)));
+            let models = cells.drain(..).chain(Cell::under(window, deepest - 1, world));
+            wanted.extend(models.map(|cell| (cell, Slot::Model, shift)));
         }
         while !cells.is_empty() {
             let inner =
@@ -74,6 +84,8 @@ pub struct View<'a> {
     square: Bounds,
     /// The grains in a unit.
     unit: f64,
+    /// The places of the points and labels of the zoom before, once a crowd has asked for them.
+    coarser: OnceCell<Result<HashSet<[u64; 2]>>>,
 }
 
 impl<'a> View<'a> {
@@ -81,7 +93,7 @@ impl<'a> View<'a> {
         let (square, unit) = (tile.bounds(terms.world), terms.world.side(tile.depth) / EXTENT);
         let Bounds { min, max } = terms.window(tile);
         let window = Bounds { min: (min - square.min) / unit, max: (max - square.min) / unit };
-        Self { cells, terms, tile, window, square, unit }
+        Self { cells, terms, tile, window, square, unit, coarser: OnceCell::new() }
     }
 
     /// A grain, in the tile's units.
@@ -112,6 +124,9 @@ impl<'a> View<'a> {
     /// What the tile shows of a cell, not yet rounded.
     pub fn pieces(&self, cell: &Stored, coarseness: f64, host: &dyn Host) -> Result<Vec<Piece>> {
         let (terms, zoom, window) = (self.terms, self.tile.depth, self.terms.window(self.tile));
+        if !cell.is_leaf && cell.cell.zoom() != Some(zoom) {
+            return Ok(Vec::new());
+        }
         let (mut stored, seen) =
             (Vec::new(), Bounds { min: window.min - cell.shift, max: window.max - cell.shift });
         piece::decode(&cell.bytes, &mut stored, |piece| {
@@ -155,7 +170,7 @@ impl<'a> View<'a> {
                 coarseness,
                 ..terms.scale(zoom, self.frame(cell).within(&window))
             };
-            pieces = generalized(pieces, &scale, &square, host)?;
+            pieces = self.generalized(pieces, &scale, host)?;
         }
         pieces.retain(|piece| piece.kind != Kind::Context);
         generalize::hide_columns(&mut pieces, zoom, &terms.rules)?;
@@ -164,29 +179,52 @@ impl<'a> View<'a> {
             .for_each(|piece| piece.transform(|point| (point - square.min) / (self.unit * factor)));
         Ok(pieces)
     }
+
+    /// Generalizes the pieces of one cell. Its points have been thinned already, so only a crowd
+    /// thins them again. Those in the buffer then do not stand for those inside.
+    fn generalized(
+        &self,
+        pieces: Vec<Piece>,
+        scale: &Scale,
+        host: &dyn Host,
+    ) -> Result<Vec<Piece>> {
+        let (points, others): (Vec<_>, Vec<_>) = pieces.into_iter().partition(is_point);
+        let is_done = generalize::is_coarse_enough(&others, scale);
+        let mut pieces = if is_done { others } else { generalize(others, scale, host)? };
+        if scale.coarseness == 1.0 || points.is_empty() {
+            return pieces.try_extend(points).map(|()| pieces);
+        }
+        // A point that has shown must not go as the map is zoomed in.
+        let coarser =
+            self.coarser.get_or_init(|| self.coarser_points()).as_ref().map_err(Clone::clone)?;
+        let is_fixed =
+            |it: &Piece| scale.coarseness <= NESTED_UP_TO && coarser.contains(&key(it.start()));
+        let inside = Bounds { max: self.square.max - all_round(1.0), ..self.square };
+        let mut sets: [Vec<Piece>; 4] = Default::default();
+        for point in points {
+            let set = 2 * usize::from(point.kind == Kind::Label)
+                + usize::from(inside.holds(point.start()));
+            sets[set].try_push(point)?;
+        }
+        for mut points in sets {
+            let stays =
+                generalize::thin_points(&mut points, scale.point_reach(), is_fixed, scale, host)?;
+            pieces.try_extend(points.into_iter().zip(stays).filter(|it| it.1).map(|it| it.0))?;
+        }
+        Ok(pieces)
+    }
+
+    fn coarser_points(&self) -> Result<HashSet<[u64; 2]>> {
+        let (mut places, mut points) = (HashSet::default(), Vec::new());
+        let Some(zoom) = self.tile.depth.checked_sub(1) else { return Ok(places) };
+        for cell in self.cells.iter().filter(|it| it.cell.zoom() <= Some(zoom)) {
+            piece::decode(&cell.bytes, &mut points, |it| is_point(it) && it.zooms.holds(zoom))?;
+            places.extend(points.drain(..).map(|point| key(point.start() + cell.shift)));
+        }
+        Ok(places)
+    }
 }
 
-/// Generalizes the pieces of one cell for a tile. Its points have been thinned already, so only a
-/// crowd thins them again, and those in the buffer do not stand for those inside.
-fn generalized(
-    pieces: Vec<Piece>,
-    scale: &Scale,
-    square: &Bounds,
-    host: &dyn Host,
-) -> Result<Vec<Piece>> {
-    let (points, others): (Vec<_>, _) =
-        pieces.into_iter().partition(|it| matches!(it.kind, Kind::Point | Kind::Label));
-    let is_done = generalize::is_coarse_enough(&others, scale);
-    let mut pieces = if is_done { others } else { generalize(others, scale, host)? };
-    let inside = Bounds { min: square.min, max: square.max - all_round(1.0) };
-    let (inner, outer): (Vec<_>, Vec<_>) =
-        points.into_iter().partition(|point| inside.holds(point.start()));
-    for points in [inner, outer] {
-        pieces.try_extend(if scale.coarseness > 1.0 {
-            generalize(points, scale, host)?
-        } else {
-            points
-        })?;
-    }
-    Ok(pieces)
+fn is_point(piece: &Piece) -> bool {
+    matches!(piece.kind, Kind::Point | Kind::Label)
 }
