@@ -1,6 +1,7 @@
 # The SQL of the docs runs: each page from top to bottom, in a fresh database that has
 # the extension and the sample. A block right after the line <!-- not run --> is left out.
 # Comment lines right below a query are its result, as psql -At prints it.
+# And each link among the pages leads to a file, and to a heading if it names one.
 
 . tests/support.sh
 work=$(mktemp -d "$SANDBOX/docs.XXXXXX")
@@ -65,3 +66,16 @@ expect "${broken[*]}" '' 'pages whose SQL fails, or gives another result'
 results=$(wc -l <"$work/compared")
 expect "$((results > 0))" 1 'some page prints a result'
 echo "INFO:  ran the SQL of $pages pages, and compared $results results"
+
+# A page's headings, as GitHub makes anchors of them.
+anchors() { sed -n 's/^#\+ //p' "$1" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-'; }
+
+broken=()
+for page in *.md docs/*.md; do
+    while IFS='#' read -r file anchor; do
+        target=$(dirname "$page")/${file:-${page##*/}}
+        [ -e "$target" ] && { [ -z "$anchor" ] || grep -qxFe "$anchor" <(anchors "$target"); } ||
+            broken+=("$page:$file#$anchor")
+    done < <(grep -oP '\]\(\K[^:)]+(?=\))' "$page")
+done
+expect "${broken[*]}" '' 'links that lead nowhere'
