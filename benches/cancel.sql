@@ -56,6 +56,7 @@ INSERT INTO calls (call) VALUES
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"smooth": 0.01}') OVER ()$$),
     ($$ST_SimplifySubdivisionWin(geom, 0.01, $context, 'dp', '{"side": "outer"}') OVER ()$$),
     ($$ST_CleanSubdivisionWin(geom, 0.001, $context, '{"coverage": true, "merge_area": 0.01}') OVER ()$$),
+    ($$ST_CleanSubdivisionWin(geom, 0.001, $context, '{"despike": true}') OVER ()$$),
     ($$ST_AsMVTGeomWin(geom, 'BOX(-180 -180,180 180)'::box2d) OVER ()$$),
     ($$ST_SimplifySubdivision(geom, 0.01, $context)$$),
     ($$ST_SimplifyConsistent(geom, 0.01, $context)$$),

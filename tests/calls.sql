@@ -13,6 +13,7 @@ FROM (VALUES
     ('window', 'ST_SimplifySubdivisionWin(geom, tolerance, context) OVER ()'),
     ('window', 'ST_SimplifySubdivisionWin(geom, tolerance, context, options => ''{"snap": true, "grid": 0.5}'') OVER ()'),
     ('window', 'ST_CleanSubdivisionWin(geom, 1.25, context, ''{"coverage": true, "merge_area": 2}'') OVER ()'),
+    ('window', 'ST_CleanSubdivisionWin(geom, 1.25, context, ''{"despike": true}'') OVER ()'),
     ('window', 'ST_AsMVTGeomWin(geom, ''BOX(0 0,4096 4096)''::box2d, 1024) OVER ()'),
     ('window', 'ST_SetEffectiveToleranceWin(geom, context) OVER ()'),
     ('window', 'ST_SelectHausdorffWin(geom, tolerance) OVER ()'),

@@ -13,7 +13,8 @@ fuzz_target!(|input: Reshaping| {
     let (layer, contexts) = (&scene.layer(), &[&scene.context()]);
     let job = Job { layer, tolerances: &scene.tolerances, contexts, settings };
     let result = match run(&job) {
-        // A grid may not suit the coordinates, and a crossing may be too fine for doubles.
+        // A grid may not suit the coordinates, `despike` may lack a distance, and a crossing may
+        // be too fine for doubles.
         Err(Error::InvalidArgument(_) | Error::Tangled { .. }) => return,
         result => result.unwrap(),
     };

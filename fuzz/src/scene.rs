@@ -92,7 +92,7 @@ const DROPPING: [&str; 9] = [
     "weighting",
     "z",
 ];
-const MOVING: [&str; 5] = ["coverage", "grid", "merge_area", "smooth", "snap"];
+const MOVING: [&str; 6] = ["coverage", "despike", "grid", "merge_area", "smooth", "snap"];
 
 fn seldom(bytes: &mut Unstructured) -> Result<bool> {
     Ok(bytes.int_in_range(0..=5)? == 5)

@@ -65,9 +65,10 @@ impl BatchPlan {
     }
 
     /// The plan of `ST_CleanTable`.
-    pub fn to_clean(json: &str) -> Result<Self> {
+    pub fn to_clean(json: &str, distance: f64) -> Result<Self> {
         let reader = Reader { taker: Taker::CleaningTable, method: None, user: "ST_CleanTable" };
-        let Split { own, engine_json: options, .. } = reader.read(json, Options::default())?;
+        let Split { own, engine, engine_json: options } = reader.read(json, Options::default())?;
+        engine.check_despike(distance)?;
         Ok(Self { own, options, metres: None })
     }
 }

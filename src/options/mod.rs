@@ -40,16 +40,29 @@ impl Options {
 
     /// The distance to clean with, unless no option asks for cleaning, given the tolerances of the rows.
     pub fn cleaning_distance(&self, tolerances: impl Iterator<Item = f64>) -> Result<Option<f64>> {
-        match self.snap {
-            Snap::Off => Ok(self.cleans().then_some(0.0)),
-            Snap::Within(distance) => Ok(Some(distance)),
+        let distance = match self.snap {
+            Snap::Off => self.cleans().then_some(0.0),
+            Snap::Within(distance) => Some(distance),
             Snap::ByTolerance => match tolerances.reduce(f64::min) {
-                Some(f64::INFINITY) => Err(Error::InvalidArgument(
+                Some(f64::INFINITY) => return Err(Error::InvalidArgument(
                     "option \"snap\" can be true only with a finite tolerance; give a distance instead".into(),
                 )),
-                least => Ok(least.map(|tolerance| tolerance / 10.0)),
+                least => least.map(|tolerance| tolerance / 10.0),
             },
+        };
+        distance.map(|distance| self.check_despike(distance).map(|()| distance)).transpose()
+    }
+
+    /// Fails if `despike` could do nothing at this cleaning distance.
+    fn check_despike(&self, distance: f64) -> Result<()> {
+        if self.despike && distance == 0.0 {
+            return Err(Error::InvalidArgument(
+                "option \"despike\" needs a cleaning distance above 0: give twice the width of \
+                 the widest spike as the distance, or as the option \"snap\" when simplifying"
+                    .into(),
+            ));
         }
+        Ok(())
     }
 
     /// What the tolerance and the other lengths are given in.

@@ -72,6 +72,9 @@ impl TileOptions {
         if !engine_json.contains_key("snap") {
             engine.snap = Snap::ByTolerance;
         }
+        if engine.snap == Snap::Off {
+            engine.check_despike(0.0)?;
+        }
         Ok((own, engine))
     }
 }

@@ -12,7 +12,15 @@ RETURN 'POLYGON((0 0,40 0,40 19.99,70 20,40 20.01,40 40,20.01 40,20 10,19.99 40,
 
 SELECT test.same((despiked(ARRAY[thorny()], 0.5, '{"coverage": true}'))[1],
     'POLYGON((0 0,40 0,40 19.99,40 20.01,40 40,20.01 40,19.99 40,0 40,0 0))', 'a spike and a cut');
-SELECT test.same((despiked(ARRAY[thorny()], 0))[1], thorny(), 'nothing is narrow at a distance of 0');
+CREATE TABLE thorns AS SELECT 1 AS id, ST_SetSRID(thorny(), 3857) AS geom;
+SELECT test.fails(call, '22023', 'option "despike" needs a cleaning distance above 0%') FROM (VALUES
+    ('SELECT despiked(ARRAY[thorny()], 0)'),
+    ($$SELECT ST_SimplifyConsistent(thorny(), 5, options => '{"despike": true}')$$),
+    ($$SELECT ST_SimplifyConsistent(thorny(), 0, options => '{"despike": true, "snap": true}')$$),
+    ($$SELECT ST_SimplifyAudit(thorny(), thorny(), 5, NULL, '{"despike": true}')$$),
+    ($$CALL ST_CleanTable('thorns', 'geom', 'cleaned', 0, options => '{"despike": true}')$$),
+    ($$CALL ST_CreateTileLayer('thorns', 'geom', 'tiled', options => '{"despike": true, "snap": false}')$$)
+) AS cases (call);
 SELECT test.same(ST_SimplifyConsistent(thorny(), 5, options => '{"snap": true, "despike": true}'),
     'POLYGON((0 0,40 0,40 40,0 40,0 0))', 'before simplifying');
 SELECT test.same((despiked(ARRAY['POLYGON Z((0 0 1,9 0 2,9 4 3,30 4 4,9 4.1 5,9 9 6,0 9 7,0 0 1))'::geometry]))[1],

@@ -35,9 +35,9 @@ fn plan(call: &Call) -> Reply {
 /// `_topo_simplify_plan_cleaning(distance, options)`
 fn plan_cleaning(call: &Call) -> Reply {
     let (args, [distance, options]) = (call.args(), [0, 1]);
-    check_distance(args.float(distance).ok_or_else(|| {
+    let distance = check_distance(args.float(distance).ok_or_else(|| {
         Error::InvalidArgument("distance must be a finite number of at least 0, not NULL".into())
     })?)?;
-    let plan = BatchPlan::to_clean(args.json(options).as_deref().unwrap_or("{}"))?;
+    let plan = BatchPlan::to_clean(args.json(options).as_deref().unwrap_or("{}"), distance)?;
     Ok(Some(json::write(&plan)))
 }
