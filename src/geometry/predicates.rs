@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 pub use geo::Orientation;
 use geo::kernels::{Kernel, RobustKernel};
 
-use super::{Bounds, Coord};
+use super::{Bounds, Coord, dot};
 
 /// Which way `a`, `b`, `c` turn.
 #[inline]
@@ -45,10 +45,9 @@ pub fn is_on_segment(point: Coord, a: Coord, b: Coord) -> bool {
 /// Do two segments meet anywhere but at an end of both? Either may be a point.
 #[inline]
 pub fn are_in_contact([a, b]: [Coord; 2], [c, d]: [Coord; 2]) -> bool {
-    // Two segments out of one point meet again only if one runs along the other.
-    let overlap = |end, p, q| {
-        p != end && q != end && compare(end, p) == compare(end, q) && turn(end, p, q) == 0
-    };
+    // Two segments out of one point meet again only if one runs along the other. On one line,
+    // the terms of the product have the same sign, so rounding cannot change that of their sum.
+    let overlap = |end, p, q| dot(p - end, q - end) > 0.0 && turn(end, p, q) == 0;
     if a == c || a == d {
         return overlap(a, b, if a == c { d } else { c });
     }
