@@ -29,16 +29,12 @@ pub type Label = SmallVec<[Rank; 4]>;
 type Windings = SmallVec<[(u32, i32); 2]>;
 
 /// The label of every face.
-pub struct Labels {
-    labels: Vec<Label>,
-    pub(super) departures: Departures,
-}
+pub struct Labels(Vec<Label>);
 
 impl Labels {
     /// Labels the faces as the graph's rings enclose them.
     pub fn new(faces: &Faces, host: &dyn Host) -> Result<Self> {
-        let (graph, departures) = (faces.graph, Departures::new(faces.graph, host)?);
-        let windings = windings(faces, &departures, host)?;
+        let (graph, windings) = (faces.graph, windings(faces, host)?);
         let mut enclosures = memory::collect(faces.bounded().flat_map(|face| {
             windings[face.index()].iter().map(move |&(ring, _)| Enclosure { ring, face })
         }))?;
@@ -58,7 +54,7 @@ impl Labels {
                 }
             })?;
         }
-        Ok(Self { labels, departures })
+        Ok(Self(labels))
     }
 
     /// Does a feature cover a face?
@@ -70,7 +66,7 @@ impl Labels {
     /// For each rank, the number of faces that it covers.
     pub fn census(&self, graph: &Graph) -> Result<Vec<u32>> {
         let mut counts = memory::filled(graph.features.rank_count(), 0)?;
-        self.labels.iter().flatten().for_each(|rank| counts[rank.index()] += 1);
+        self.0.iter().flatten().for_each(|rank| counts[rank.index()] += 1);
         Ok(counts)
     }
 }
@@ -80,13 +76,13 @@ impl Index<Face> for Labels {
 
     #[inline]
     fn index(&self, face: Face) -> &Label {
-        &self.labels[face.index()]
+        &self.0[face.index()]
     }
 }
 
 impl IndexMut<Face> for Labels {
     fn index_mut(&mut self, face: Face) -> &mut Label {
-        &mut self.labels[face.index()]
+        &mut self.0[face.index()]
     }
 }
 
@@ -98,8 +94,8 @@ fn polygon_numbers(graph: &Graph) -> Result<Vec<u32>> {
     }))
 }
 
-fn windings(faces: &Faces, departures: &Departures, host: &dyn Host) -> Result<Vec<Windings>> {
-    let graph = faces.graph;
+fn windings(faces: &Faces, host: &dyn Host) -> Result<Vec<Windings>> {
+    let (graph, departures) = (faces.graph, Departures::new(faces.graph, host)?);
     let mut windings = memory::filled(faces.count(), Windings::new())?;
     let (mut reached, mut pending) = (Bits::new(faces.count())?, vec![Face::OUTSIDE]);
     reached.add(Face::OUTSIDE.index());
@@ -129,31 +125,29 @@ fn windings(faces: &Faces, departures: &Departures, host: &dyn Host) -> Result<V
 }
 
 /// For each edge, a list of the stops from which a ring leaves along it.
-pub(super) struct Departures {
-    latest: Vec<u32>,
-    earlier: Vec<u32>,
+struct Departures {
+    first: Vec<u32>,
+    next: Vec<u32>,
 }
 
 impl Departures {
     fn new(graph: &Graph, host: &dyn Host) -> Result<Self> {
-        let mut latest = memory::filled(graph.edges().len(), u32::MAX)?;
-        let mut earlier = memory::filled(graph.exits.len(), u32::MAX)?;
-        for walk in graph.walks.iter().filter(|walk| walk.is_ring() && walk.stops.len() > 1) {
+        let mut first = memory::filled(graph.edges().len(), u32::MAX)?;
+        let mut next = memory::filled(graph.exits.len(), u32::MAX)?;
+        for walk in graph.walks.iter().rev().filter(|walk| walk.is_ring()) {
             host.poll()?;
-            for stop in walk.stops.start..walk.stops.end - 1 {
-                let edge = graph.exits[stop as usize].edge();
-                earlier[stop as usize] = std::mem::replace(&mut latest[edge.index()], stop);
+            for stop in walk.departures().rev() {
+                let edge = graph.exits[stop].edge();
+                next[stop] = std::mem::replace(&mut first[edge.index()], stop as u32);
             }
         }
-        Ok(Self { latest, earlier })
+        Ok(Self { first, next })
     }
 
-    /// The stops of an edge, from the last back.
+    /// The stops of an edge, in order.
     #[inline]
-    pub fn along(&self, edge: Edge) -> impl Iterator<Item = usize> {
+    fn along(&self, edge: Edge) -> impl Iterator<Item = usize> {
         let known = |stop: u32| (stop != u32::MAX).then_some(stop as usize);
-        std::iter::successors(known(self.latest[edge.index()]), move |&stop| {
-            known(self.earlier[stop])
-        })
+        std::iter::successors(known(self.first[edge.index()]), move |&stop| known(self.next[stop]))
     }
 }

@@ -37,7 +37,8 @@ pub fn rebuild(faces: &Faces, labels: &Labels, lines: Collapsed, host: &dyn Host
     host::sort_by(host, &mut covers, Ord::cmp)?;
 
     let mut result = layer.empty_like(graph.exits.len())?;
-    let (mut tracer, mut draft) = (Tracer::new(faces, labels)?, Draft::default());
+    let (mut tracer, mut draft) = (Tracer::new(faces)?, Draft::default());
+    let mut departures = memory::filled(graph.edges().len(), u32::MAX)?;
     let mut features = graph.features.list().iter();
     for row in layer.row_ids() {
         let mut members = layer.members_of(row);
@@ -59,10 +60,11 @@ pub fn rebuild(faces: &Faces, labels: &Labels, lines: Collapsed, host: &dyn Host
                     own.take_while(|cover| cover.0 == feature.rank).map(|cover| cover.1),
                     host,
                 )?;
-                draft.add_polygons(
-                    &Rings { graph, labels, walks, halves: &tracer.halves },
-                    &tracer.rings,
-                )?;
+                for stop in walks.iter().flat_map(Walk::departures) {
+                    departures[graph.exits[stop].edge().index()] = stop as u32;
+                }
+                let (departures, halves) = (&departures, &tracer.halves);
+                draft.add_polygons(&Rings { graph, walks, departures, halves }, &tracer.rings)?;
             } else {
                 walks.iter().try_for_each(|walk| draft.add_walk(graph, walk, lines))?;
             }
@@ -180,8 +182,9 @@ impl Draft {
 /// Relates the traced rings of a feature to its walks.
 struct Rings<'a> {
     graph: &'a Graph<'a>,
-    labels: &'a Labels,
     walks: &'a [Walk],
+    /// For each edge of the walks, the last stop from which they run along it.
+    departures: &'a [u32],
     halves: &'a [HalfEdge],
 }
 
@@ -192,7 +195,8 @@ impl Rings<'_> {
 
     /// A stop from which one of the walks runs along this edge.
     fn stop_on(&self, half: HalfEdge) -> Option<usize> {
-        self.labels.departures.along(half.edge()).find(|stop| self.stops().contains(stop))
+        Some(self.departures[half.edge().index()] as usize)
+            .filter(|stop| self.stops().contains(stop))
     }
 
     /// The walk that a ring follows, if any.

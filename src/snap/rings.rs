@@ -17,10 +17,8 @@ use std::ops::Range;
 use super::faces::{Face, Faces};
 use super::features::Rank;
 use super::ids::HalfEdge;
-use super::labels::Labels;
 use crate::Result;
 use crate::geometry::predicates::{compare, turn};
-use crate::index::Bits;
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
@@ -37,48 +35,52 @@ pub(super) struct Ring {
 /// Traces one feature after another.
 pub(super) struct Tracer<'a> {
     faces: &'a Faces<'a>,
-    labels: &'a Labels,
     /// The rings of the last feature, polygon by polygon, and their half-edges.
     pub rings: Vec<Ring>,
     pub halves: Vec<HalfEdge>,
-    /// The feature that last took each face into a polygon.
+    /// The last feature that covered each face, and the last that took it into a polygon.
+    covered_by: Vec<Rank>,
     taken_by: Vec<Rank>,
-    traced: Bits,
+    is_traced: Vec<bool>,
     /// The half-edges that are in no ring yet, and the vertices that they leave.
     open: Vec<HalfEdge>,
-    is_open: Bits,
+    is_open: Vec<bool>,
     pending: Vec<Face>,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(faces: &'a Faces<'a>, labels: &'a Labels) -> Result<Self> {
+    pub fn new(faces: &'a Faces<'a>) -> Result<Self> {
         let (rings, halves, open, pending) = Default::default();
+        let covered_by = memory::filled(faces.count(), Rank::CONTEXT)?;
         let taken_by = memory::filled(faces.count(), Rank::CONTEXT)?;
-        let traced = Bits::new(2 * faces.graph.edges().len())?;
-        let is_open = Bits::new(faces.graph.vertex_count())?;
-        Ok(Self { faces, labels, rings, halves, taken_by, traced, open, is_open, pending })
+        let is_traced = memory::filled(2 * faces.graph.edges().len(), false)?;
+        let is_open = memory::filled(faces.graph.vertex_count(), false)?;
+        Ok(Self { faces, rings, halves, covered_by, taken_by, is_traced, open, is_open, pending })
     }
 
     /// Finds the rings around the faces of one feature.
     pub fn trace(
         &mut self,
         rank: Rank,
-        own: impl Iterator<Item = Face>,
+        own: impl Iterator<Item = Face> + Clone,
         host: &dyn Host,
     ) -> Result<()> {
-        let (faces, labels) = (self.faces, self.labels);
-        self.halves.drain(..).for_each(|half| self.traced.remove(half.index()));
+        let faces = self.faces;
+        self.halves.drain(..).for_each(|half| self.is_traced[half.index()] = false);
         self.rings.clear();
+        own.clone().for_each(|face| self.covered_by[face.index()] = rank);
         for (polygon, seed) in own.enumerate() {
             self.take(seed, rank)?;
             while let Some(face) = self.pending.pop() {
                 host.poll()?;
                 for half in faces.boundary(face) {
-                    if self.traced.has(half.index()) {
+                    if self.is_traced[half.index()] {
                         continue;
                     }
                     match faces.right(half) {
-                        beyond if labels.covers(beyond, rank) => self.take(beyond, rank)?,
+                        beyond if self.covered_by[beyond.index()] == rank => {
+                            self.take(beyond, rank)?
+                        }
                         _ => self.follow(half, rank, polygon)?,
                     }
                 }
@@ -96,16 +98,16 @@ impl<'a> Tracer<'a> {
     fn follow(&mut self, first: HalfEdge, rank: Rank, polygon: usize) -> Result<()> {
         let (faces, graph, mut half) = (self.faces, self.faces.graph, first);
         loop {
-            self.traced.add(half.index());
-            self.is_open.add(graph.origin(half).index());
+            self.is_traced[half.index()] = true;
+            self.is_open[graph.origin(half).index()] = true;
             self.open.try_push(half)?;
             let end = graph.origin(half.reversed());
-            if self.is_open.has(end.index()) {
+            if self.is_open[end.index()] {
                 let start = self.open.iter().rposition(|&half| graph.origin(half) == end);
                 self.close(start.unwrap_or(0), polygon)?;
             }
             half = faces.next(half);
-            while self.labels.covers(faces.right(half), rank) {
+            while self.covered_by[faces.right(half).index()] == rank {
                 half = faces.next(half.reversed());
             }
             if half == first {
@@ -117,11 +119,15 @@ impl<'a> Tracer<'a> {
     /// Makes a ring of the open half-edges from `start` on.
     fn close(&mut self, start: usize, polygon: usize) -> Result<()> {
         let (graph, ring) = (self.faces.graph, &mut self.open[start..]);
-        ring.iter().for_each(|&half| self.is_open.remove(graph.origin(half).index()));
         let point = |half: HalfEdge| graph.point(graph.origin(half));
-        let least =
-            ring.iter().map(|&half| point(half)).enumerate().min_by(|a, b| compare(a.1, b.1));
-        ring.rotate_left(least.map_or(0, |(at, _)| at));
+        let (mut least_at, mut least) = (0, point(ring[0]));
+        for (at, &half) in ring.iter().enumerate() {
+            self.is_open[graph.origin(half).index()] = false;
+            if point(half).x <= least.x && compare(point(half), least).is_lt() {
+                (least_at, least) = (at, point(half));
+            }
+        }
+        ring.rotate_left(least_at);
         let is_shell = turn(point(ring[ring.len() - 1]), point(ring[0]), point(ring[1])) > 0;
         let halves = self.halves.len()..self.halves.len() + ring.len();
         self.halves.try_extend(self.open.drain(start..))?;

@@ -30,6 +30,12 @@ impl Walk {
     pub fn stops(&self) -> Range<usize> {
         self.stops.start as usize..self.stops.end as usize
     }
+
+    /// All its stops but the last.
+    #[inline]
+    pub fn departures(&self) -> Range<usize> {
+        self.stops.start as usize..(self.stops.end as usize).saturating_sub(1)
+    }
 }
 
 /// The vertices of all walks, end to end. No walk stops at one vertex twice in a row.
@@ -42,7 +48,7 @@ pub(super) struct Stops {
 
 impl Stops {
     /// Adds a stop to the walk that begins at `first`, unless it is there already.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         first: usize,
