@@ -67,7 +67,7 @@ impl Grid {
     }
 
     /// A point, measured in cells. One of the grid gives whole numbers, which division may miss.
-    #[inline]
+    #[inline(always)]
     pub(super) fn in_cells(&self, point: Coord) -> Coord {
         let cells = point / self.cell;
         let whole = centre(cells);
@@ -83,7 +83,7 @@ impl Grid {
     }
 
     /// The double nearest to `count` cells. One operation on exact operands rounds correctly.
-    #[inline]
+    #[inline(always)]
     fn multiple(&self, count: f64) -> f64 {
         const TENS: [f64; 23] = {
             let (mut tens, mut at) = ([1.0; 23], 1);
@@ -98,12 +98,15 @@ impl Grid {
         match TENS.get(exponent.unsigned_abs() as usize).filter(|_| whole.abs() < EXACT) {
             Some(ten) if exponent < 0 => whole / ten,
             Some(ten) => whole * ten,
-            None => {
-                let text = format!("{}e{exponent}", (count as i128).saturating_mul(digits.into()));
-                text.parse().unwrap_or(MAX_COORDINATE)
-            }
+            None => parse_decimal((count as i128).saturating_mul(digits.into()), exponent),
         }
     }
+}
+
+/// The double nearest to `digits` times a power of ten, however large either is.
+#[cold]
+fn parse_decimal(digits: i128, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap_or(MAX_COORDINATE)
 }
 
 #[cfg(test)]

@@ -55,13 +55,15 @@ impl Clipper {
 
         let first = self.points.len();
         let is_open = is_ring && path.first() != path.last();
-        // Of a block that stays beyond one side of the window, only the ends count.
-        let shown = path.chunks(BLOCK).flat_map(|block| {
+        self.uncut.clear();
+        for block in path.chunks(BLOCK) {
+            // Of a block that stays beyond one side of the window, only the ends count.
             let is_beyond = block.len() == BLOCK && !frame.bounds_of(block).meets(&reach);
-            block.iter().step_by(if is_beyond { BLOCK - 1 } else { 1 })
-        });
-        let closed = shown.chain(is_open.then(|| &path[0]));
-        self.thin(closed.map(|&point| frame.place(point)), &reach)?;
+            let shown = if is_beyond { &[block[0], block[BLOCK - 1]] } else { block };
+            self.uncut.try_extend(shown.iter().map(|&point| frame.place(point)))?;
+        }
+        self.uncut.try_extend(is_open.then(|| frame.place(path[0])))?;
+        self.thin(&reach)?;
         self.ends.clear();
         self.ends.try_push(self.points.len() - first)?;
         for side in Side::all(&frame.window) {
@@ -81,13 +83,13 @@ impl Clipper {
         Ok(())
     }
 
-    /// Appends a path without the points that make no difference: repeats, those that stay within
-    /// one pixel, and those that stay beyond one side of the window.
-    fn thin(&mut self, mut path: impl Iterator<Item = Coord>, window: &Bounds) -> Result<()> {
-        let Some(mut before) = path.next() else { return Ok(()) };
+    /// Appends the uncut path without the points that make no difference: repeats, those that stay
+    /// within one pixel, and those that stay beyond one side of the window.
+    fn thin(&mut self, window: &Bounds) -> Result<()> {
+        let [mut before, ref rest @ ..] = self.uncut[..] else { return Ok(()) };
         self.points.try_push(before)?;
         let mut point = before;
-        for after in path {
+        for &after in rest {
             if after == point {
                 continue;
             }
