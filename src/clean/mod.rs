@@ -37,6 +37,7 @@ mod holding;
 mod narrows;
 mod overlaps;
 mod reach;
+mod sight;
 mod slivers;
 mod specks;
 mod spikes;

@@ -15,7 +15,7 @@ impl Reach {
     }
 
     /// A box around all that is within reach of `bounds`.
-    #[inline]
+    #[inline(always)]
     pub fn around(self, bounds: Bounds) -> Bounds {
         bounds.grown(self.units.margins(self.distance, &bounds))
     }
@@ -50,7 +50,7 @@ impl Probe {
         dot(step, step).sqrt()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn foot(&self, [a, b]: [Coord; 2]) -> Foot {
         let (from, along) = (scaled(self.point - a, self.scale), scaled(b - a, self.scale));
         let (point, share) = match dot(from, along) / dot(along, along) {

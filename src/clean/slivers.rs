@@ -37,12 +37,13 @@ pub(super) fn merge(
     }
     let (mut waiting, mut is_waiting) = (Vec::new(), Bits::new(faces.count())?);
     let pinches = faces.graph.pinches(host)?;
-    for face in faces.bounded().filter(|&face| !is_own_shape(faces, labels, face, &pinches)) {
+    for face in faces.bounded() {
         host.poll()?;
         let perimeter: f64 = faces.boundary(face).map(|half| faces.length(half, reach.units)).sum();
         let area = faces.area(face, reach.units);
         let has_room = area >= PI * reach.distance.powi(2);
         if 2.0 * area < THIN * reach.distance * perimeter
+            && !is_own_shape(faces, labels, face, &pinches)
             && !(has_room && is_wide(faces, face, reach, host)?)
         {
             waiting.try_push((area.to_bits(), face))?;

@@ -47,7 +47,7 @@ pub(super) fn join_junctions(
             edits.shift(vertex, site)?;
         }
     }
-    if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
+    graph.edit(edits, host)
 }
 
 /// Takes out the feet that ended up within a straight edge.
@@ -92,5 +92,5 @@ pub(super) fn drop_idle_feet(graph: &mut Graph, given: usize, host: &dyn Host) -
             edits.skip(vertex)?;
         }
     }
-    if edits.is_empty() { Ok(()) } else { graph.edit(edits, host) }
+    graph.edit(edits, host)
 }

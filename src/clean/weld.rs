@@ -134,12 +134,14 @@ impl Pass<'_, '_> {
     }
 
     /// An approach's foot, and the end of its edge that is nearer to that.
+    #[inline(always)]
     fn foot(&self, approach: &Approach) -> (Foot, Vertex) {
         let foot = self
             .reach
             .from(self.graph.point(approach.vertex))
             .foot(self.graph.segment(approach.edge));
-        (foot, self.graph.ends(approach.edge)[usize::from(foot.share > 0.5)])
+        let [first, second] = self.graph.ends(approach.edge);
+        (foot, if foot.share > 0.5 { second } else { first })
     }
 
     /// The length between two vertices, in distances.

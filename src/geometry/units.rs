@@ -69,6 +69,7 @@ impl Units {
     }
 
     /// Margins in X and Y that take in everything within `length` of `bounds`.
+    #[inline]
     pub fn margins(self, length: f64, bounds: &Bounds) -> Coord {
         if self == Self::Gnomonic {
             return Coord { x: gnomonic::margin(length), y: gnomonic::margin(length) };

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::grid::{Grid, centre};
 use super::magnets::{Magnets, is_centred};
 use crate::Result;
-use crate::geometry::predicates::{are_in_contact, turn};
+use crate::geometry::predicates::turn;
 use crate::geometry::{Bounds, Chord, Coord, cross};
 use crate::index::{BoxTree, FANOUT};
 use crate::runtime::host::{Host, in_batches};
@@ -36,20 +36,17 @@ pub(super) fn snap(graph: &mut Graph, grid: &Grid, host: &dyn Host) -> Result<()
     let (mut targets, mut magnets) =
         (memory::with_capacity(graph.vertex_count())?, Magnets::default());
     for vertex in graph.vertices() {
+        if vertex.index() % Points::AHEAD == 0 {
+            host.poll()?;
+            hot.expect(graph.coords()[vertex.index()..].iter().map(|&point| centre(point)));
+        }
         let pixel = hot.add(centre(graph.point(vertex)))?;
         targets.push(pixel);
         if !is_centred(graph, vertex) {
             magnets.add(pixel)?;
         }
-        if vertex.index() % 1024 == 0 {
-            host.poll()?;
-        }
     }
-    let is_crossing = |a, b| {
-        let is_joined = graph.ends(a).iter().any(|end| graph.ends(b).contains(end));
-        !is_joined && are_in_contact(graph.segment(a), graph.segment(b))
-    };
-    for pair in index.pairs(graph, |_, _| true, is_crossing, host)? {
+    for pair in index.contacts(graph, |_, _| true, host)? {
         host.poll()?;
         let [[a, b], [c, d]] = pair.map(|edge| graph.segment(edge));
         if turn(a, b, c) * turn(a, b, d) < 0 && turn(c, d, a) * turn(c, d, b) < 0 {
@@ -164,8 +161,11 @@ impl<'a> Pixels<'a> {
         near.clear();
         let search = self.tree.search_near(area, is_near, |group| {
             let pixels = self.hot.numbered(self.starts[group]..self.starts[group + 1]);
-            let added = near.try_extend(pixels.filter(|&(_, centre)| area.holds(centre)));
-            added.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            if let Err(error) = near.make_room(FANOUT) {
+                return ControlFlow::Break(error);
+            }
+            near.extend(pixels.filter(|&(_, centre)| area.holds(centre)));
+            ControlFlow::Continue(())
         });
         search.break_value().map_or(Ok(()), Err)
     }
@@ -193,7 +193,9 @@ impl<'a> Pixels<'a> {
                 self.gather(&area, Some(&|centres| may_pass([a, b], centres)), near)?;
             }
             for &(pixel, centre) in near.iter() {
-                if area.holds(centre) && !ends.contains(&pixel) && passes([a, b], centre) {
+                // Most pixels in the box are the ends, and one branch for all is seldom mispredicted.
+                let is_between = area.holds(centre) & (pixel != ends[0]) & (pixel != ends[1]);
+                if is_between && passes([a, b], centre) {
                     bends.try_push((edge, pixel))?;
                 }
             }

@@ -103,7 +103,7 @@ pub trait Grow<T> {
 }
 
 impl<T> Grow<T> for Vec<T> {
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, more: usize) -> Result<()> {
         if self.capacity() - self.len() >= more {
             return Ok(());
@@ -111,7 +111,7 @@ impl<T> Grow<T> for Vec<T> {
         enlarge(self, more)
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_push(&mut self, item: T) -> Result<()> {
         self.make_room(1)?;
         self.push(item);

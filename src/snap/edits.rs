@@ -80,6 +80,9 @@ impl Edits {
 impl Graph<'_> {
     /// Applies edits. A site gets Z and M by interpolation along the edge that is led through it.
     pub fn edit(&mut self, mut edits: Edits, host: &dyn Host) -> Result<()> {
+        if edits.is_empty() {
+            return Ok(());
+        }
         let mut bends = std::mem::take(&mut edits.bends);
         host::sort_by(host, &mut bends, |a, b| {
             a.edge.cmp(&b.edge).then(a.progress.total_cmp(&b.progress)).then(a.site.cmp(&b.site))
@@ -108,43 +111,38 @@ impl Graph<'_> {
         bends: &[(Edge, Vertex)],
         host: &dyn Host,
     ) -> Result<()> {
-        let mut first_bend = memory::filled(self.edges().len() + 1, 0_u32)?;
-        bends.iter().for_each(|(edge, _)| first_bend[edge.index() + 1] += 1);
-        (1..first_bend.len()).for_each(|edge| first_bend[edge] += first_bend[edge - 1]);
+        let mut is_bent = Bits::new(self.edges().len())?;
+        bends.iter().for_each(|(edge, _)| is_bent.add(edge.index()));
 
         let (old, coords) = (&self.stops, sites.as_ref().unwrap_or(&self.points).coords());
         let vertices = memory::with_capacity(old.vertices.len() + 2 * bends.len())?;
         let mut new = Stops { vertices, ordinates: old.ordinates.as_ref().map(|_| Vec::new()) };
         for walk in &mut self.walks {
             let (all, first) = (walk.stops(), new.vertices.len());
-            for stop in all.clone() {
-                let target = targets[old.vertices[stop].index()];
+            let steps = old.vertices[all.clone()].iter().zip(&self.exits[all.clone()]);
+            for (stop, (vertex, &exit)) in all.clone().zip(steps) {
+                if stop % 1024 == 0 {
+                    host.poll()?;
+                }
+                let target = targets[vertex.index()];
                 if target != Vertex::NONE {
                     new.push(first, target, || old.zm(stop))?;
                 }
-                if stop + 1 == all.end {
-                    break;
+                if stop + 1 == all.end || !is_bent.has(exit.edge().index()) {
+                    continue;
                 }
-                let (exit, edge) = (self.exits[stop], self.exits[stop].edge().index());
-                let bends = &bends[first_bend[edge] as usize..first_bend[edge + 1] as usize];
-                for step in 0..bends.len() {
+                let (sites, end) =
+                    (bends_of(bends, exit.edge()), targets[old.vertices[stop + 1].index()]);
+                for step in 0..sites.len() {
                     let (_, site) =
-                        bends[if exit.is_forward() { step } else { bends.len() - 1 - step }];
+                        sites[if exit.is_forward() { step } else { sites.len() - 1 - step }];
                     // The end of the edge comes next, with a Z and M of its own.
-                    if site != targets[old.vertices[stop + 1].index()] || step + 1 < bends.len() {
-                        let ends = [stop, stop + 1].map(|end| targets[old.vertices[end].index()]);
+                    if site != end || step + 1 < sites.len() {
                         new.push(first, site, || {
-                            let ends = ends.map(|end| coords[end.index()]);
-                            interpolate(
-                                ends,
-                                [old.zm(stop), old.zm(stop + 1)],
-                                coords[site.index()],
-                            )
+                            let [a, b, site] = [target, end, site].map(|it| coords[it.index()]);
+                            interpolate([a, b], [old.zm(stop), old.zm(stop + 1)], site)
                         })?;
                     }
-                }
-                if stop % 1024 == 0 {
-                    host.poll()?;
                 }
             }
             // Where several vertices merge into the end of a line, it keeps its own Z and M.
@@ -160,9 +158,14 @@ impl Graph<'_> {
         if let Some(sites) = sites {
             self.points = sites;
         }
-        drop(first_bend);
         self.link(host)
     }
+}
+
+/// Of bends in the order of their edges, those of one edge.
+fn bends_of(bends: &[(Edge, Vertex)], edge: Edge) -> &[(Edge, Vertex)] {
+    let from = &bends[bends.partition_point(|bend| bend.0 < edge)..];
+    &from[..from.iter().take_while(|bend| bend.0 == edge).count()]
 }
 
 /// Z and M at the point of a segment that is nearest to `point`.

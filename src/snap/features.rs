@@ -74,8 +74,7 @@ impl<'a> Features<'a> {
     /// Ranks the features of a layer.
     pub fn new(layer: &'a Layer, host: &dyn Host) -> Result<Self> {
         let (list, courses) = (split(layer)?, memory::with_capacity(layer.paths().len())?);
-        let ranking = memory::collect(0..list.len() as u32)?;
-        let mut this = Self { layer, list, ranking, held: 0, courses };
+        let mut this = Self { layer, list, ranking: Vec::new(), held: 0, courses };
         let mut sizes = Vec::new();
         for feature in 0..this.list.len() {
             let mut paths = this.list[feature].paths.clone();
@@ -100,22 +99,19 @@ impl<'a> Features<'a> {
 
     /// Ranks them anew, with those at these places of [`Features::list`] first.
     pub fn hold(&mut self, held: &Bits, host: &dyn Host) -> Result<()> {
-        let mut ranking = std::mem::take(&mut self.ranking);
-        host::sort_by(host, &mut ranking, |&a, &b| {
-            let key = |at: u32| {
-                let feature = &self.list[at as usize];
-                (
-                    !held.has(at as usize),
-                    Reverse(feature.member.dimension()),
-                    feature.size.abs().to_bits(),
-                )
-            };
-            key(a)
-                .cmp(&key(b))
+        let key = |(feature, at): (&Feature, u32)| {
+            let kind = (!held.has(at as usize), Reverse(feature.member.dimension()));
+            (kind, feature.size.abs().to_bits(), at)
+        };
+        let mut keys = memory::collect(self.list.iter().zip(0..).map(key))?;
+        host::sort_by(host, &mut keys, |&(kind, size, a), &(other_kind, other_size, b)| {
+            (kind, size)
+                .cmp(&(other_kind, other_size))
                 .then_with(|| self.compare_points(a, b))
                 .then_with(|| self.compare_forms(a, b))
                 .then(a.cmp(&b))
         })?;
+        let ranking = memory::collect(keys.into_iter().map(|(_, _, at)| at))?;
         for (rank, &at) in (1..).zip(&ranking) {
             self.list[at as usize].rank = Rank(rank);
         }

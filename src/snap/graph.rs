@@ -1,5 +1,6 @@
 //! Each distinct point and segment of a layer once, and its paths as walks along them.
 
+use super::edges::{EdgeTable, Record};
 use super::features::{Features, Rank};
 use super::ids::{Edge, HalfEdge, Vertex};
 use super::owners::{OwnerSets, Owners};
@@ -25,10 +26,8 @@ pub struct Graph<'a> {
     pub(super) stops: Stops,
     /// The half-edge that leaves each stop but the last of a walk.
     pub(super) exits: Vec<HalfEdge>,
-    ends: Vec<[Vertex; 2]>,
-    edge_owners: Vec<Owners>,
+    pub(super) records: Vec<Record>,
     vertex_owners: Vec<Owners>,
-    ring_edges: Bits,
 }
 
 impl<'a> Graph<'a> {
@@ -63,19 +62,20 @@ impl<'a> Graph<'a> {
                 stops,
             })?;
         }
+        let mut course = Vec::new();
         for feature in features.ranked() {
             for path in feature.paths.clone().filter(|&path| !features.course(path).is_flat) {
                 let (source, first) = (&layer.paths()[path], stops.vertices.len());
-                let mut course =
-                    features.walk(path).map(|at| (at, place(layer.coords()[at]))).peekable();
+                course.clear();
+                course.try_extend(features.walk(path).map(|at| place(layer.coords()[at])))?;
                 let (mut before, mut start) = (Vertex::NONE, Vertex::NONE);
-                while let Some((at, point)) = course.next() {
-                    if at % 1024 == 0 {
+                for (step, (at, &point)) in features.walk(path).zip(&course).enumerate() {
+                    if step % Points::AHEAD == 0 {
                         host.poll()?;
+                        points.expect(course[step..].iter().copied());
                     }
-                    let around = points.coords().get(before.index()).zip(course.peek());
-                    if !around.is_some_and(|(&before, &(_, after))| is_idle([before, point, after]))
-                    {
+                    let around = points.coords().get(before.index()).zip(course.get(step + 1));
+                    if !around.is_some_and(|(&before, &after)| is_idle([before, point, after])) {
                         before = points.add_after(before, point)?;
                         stops.push(first, before, || [layer.z(at), layer.m(at)])?;
                     }
@@ -92,20 +92,10 @@ impl<'a> Graph<'a> {
             }
         }
 
-        let (exits, ends, edge_owners, vertex_owners, ring_edges) = Default::default();
-        let sets = OwnerSets::new()?;
-        let mut this = Self {
-            features,
-            sets,
-            points,
-            walks,
-            stops,
-            exits,
-            ends,
-            edge_owners,
-            vertex_owners,
-            ring_edges,
-        };
+        drop(course);
+
+        let ((exits, records, vertex_owners), sets) = (Default::default(), OwnerSets::new()?);
+        let mut this = Self { features, sets, points, walks, stops, exits, records, vertex_owners };
         this.link(host)?;
         Ok(this)
     }
@@ -113,47 +103,36 @@ impl<'a> Graph<'a> {
     /// Finds the edges of the walks, and who owns what. Edges are numbered as they are
     /// first walked, and point that way, so that successive ones mostly join end to end.
     pub(super) fn link(&mut self, host: &dyn Host) -> Result<()> {
-        let (vertices, count) = (&self.stops.vertices, self.points.coords().len());
+        let count = self.vertex_count();
         self.sets = OwnerSets::new()?;
-        self.ring_edges = Bits::new(vertices.len())?;
-        self.ends.clear();
-        self.edge_owners.clear();
-        refill(&mut self.exits, vertices.len(), HalfEdge::NONE)?;
+        refill(&mut self.exits, self.stops.vertices.len(), HalfEdge::NONE)?;
         refill(&mut self.vertex_owners, count, Owners::NONE)?;
-        // The edges whose higher end is one vertex form a list: its newest, and each one's next.
-        let (mut newest, mut next) = (memory::filled(count, Edge(u32::MAX))?, Vec::new());
+        let (mut edges, vertex_owners) = (
+            EdgeTable::new(std::mem::take(&mut self.records), count)?,
+            &mut self.vertex_owners[..],
+        );
 
-        for walk in self.walks.iter().filter(|walk| !walk.stops.is_empty()) {
-            let (stops, is_ring) = (walk.stops(), walk.is_ring() && walk.stops.len() > 1);
-            for stop in stops.start..(stops.end - 1).max(stops.start + 1) {
-                let [from, to] = [vertices[stop], vertices[(stop + 1).min(stops.end - 1)]];
-                let mut edge = newest[from.max(to).index()];
-                while self.ends.get(edge.index()).is_some_and(|&[a, b]| a.min(b) != from.min(to)) {
-                    edge = next[edge.index()];
-                }
-                if edge.index() >= self.ends.len() {
-                    edge = Edge(self.ends.len() as u32);
-                    next.try_push(std::mem::replace(&mut newest[from.max(to).index()], edge))?;
-                    self.ends.try_push([from, to])?;
-                    self.edge_owners.try_push(Owners::NONE)?;
-                }
-                self.exits[stop] =
-                    HalfEdge(2 * edge.0 + u32::from(self.ends[edge.index()][0] != from));
-                for owners in
-                    [&mut self.edge_owners[edge.index()], &mut self.vertex_owners[to.index()]]
-                {
-                    *owners = self.sets.with(*owners, walk.owner)?;
-                }
-                if is_ring {
-                    self.ring_edges.add(edge.index());
-                }
-                if stop % 1024 == 0 {
-                    host.poll()?;
+        for walk in &self.walks {
+            let stops = &self.stops.vertices[walk.stops()];
+            let Some((&(mut from), rest)) = stops.split_first() else { continue };
+            let is_ring = walk.is_ring() && !rest.is_empty();
+            let mut claim = self.sets.claim(walk.owner)?;
+            claim.add_to(&mut vertex_owners[from.index()])?;
+            // A lone stop has an edge to itself.
+            let ends = if rest.is_empty() { stops } else { rest };
+            for (ends, exits) in ends.chunks(1024).zip(self.exits[walk.stops()].chunks_mut(1024)) {
+                host.poll()?;
+                for (&to, exit) in ends.iter().zip(exits) {
+                    *exit = edges.add(from, to)?;
+                    let record = &mut edges.records[exit.edge().index()];
+                    record.is_ring |= is_ring;
+                    claim.add_to(&mut record.owners)?;
+                    claim.add_to(&mut vertex_owners[to.index()])?;
+                    from = to;
                 }
             }
-            let owners = &mut self.vertex_owners[vertices[stops.start].index()];
-            *owners = self.sets.with(*owners, walk.owner)?;
         }
+        self.records = edges.records;
         Ok(())
     }
 
@@ -174,37 +153,43 @@ impl<'a> Graph<'a> {
 
     /// All edges.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge> + use<> {
-        (0..self.ends.len() as u32).map(Edge)
+        (0..self.records.len() as u32).map(Edge)
+    }
+
+    /// Where all vertices are.
+    pub fn coords(&self) -> &[Coord] {
+        self.points.coords()
     }
 
     /// Where a vertex is.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, vertex: Vertex) -> Coord {
         self.points.coords()[vertex.index()]
     }
 
     /// The ends of an edge.
-    #[inline]
+    #[inline(always)]
     pub fn ends(&self, edge: Edge) -> [Vertex; 2] {
-        self.ends[edge.index()]
+        self.records[edge.index()].ends
     }
 
     /// Where the ends of an edge are.
-    #[inline]
+    #[inline(always)]
     pub fn segment(&self, edge: Edge) -> [Coord; 2] {
-        self.ends(edge).map(|end| self.point(end))
+        let [a, b] = self.ends(edge);
+        [self.point(a), self.point(b)]
     }
 
     /// The vertex that a half-edge leaves.
     #[inline]
     pub fn origin(&self, half: HalfEdge) -> Vertex {
-        self.ends(half.edge())[half.index() % 2]
+        self.records[half.edge().index()].ends[half.index() % 2]
     }
 
     /// The features that run along an edge.
     #[inline]
     pub fn owners(&self, edge: Edge) -> Owners {
-        self.edge_owners[edge.index()]
+        self.records[edge.index()].owners
     }
 
     /// The features that have a vertex.
@@ -216,7 +201,7 @@ impl<'a> Graph<'a> {
     /// Does a polygon run along this edge?
     #[inline]
     pub fn is_ring_edge(&self, edge: Edge) -> bool {
-        self.ring_edges.has(edge.index())
+        self.records[edge.index()].is_ring
     }
 
     /// The walks of a feature.
@@ -242,16 +227,18 @@ impl<'a> Graph<'a> {
 
     /// The vertices that some ring passes more than once.
     pub fn pinches(&self, host: &dyn Host) -> Result<Bits> {
-        let [mut seen, mut pinches] =
-            [Bits::new(self.vertex_count())?, Bits::new(self.vertex_count())?];
+        let mut pinches = Bits::new(self.vertex_count())?;
+        let mut is_seen = memory::filled(self.vertex_count(), false)?;
         for walk in self.walks.iter().filter(|walk| walk.is_ring()) {
             host.poll()?;
             let stops =
                 self.stops.vertices[walk.stops()].iter().skip(1).map(|vertex| vertex.index());
             for vertex in stops.clone() {
-                (if seen.has(vertex) { &mut pinches } else { &mut seen }).add(vertex);
+                if std::mem::replace(&mut is_seen[vertex], true) {
+                    pinches.add(vertex);
+                }
             }
-            stops.for_each(|vertex| seen.remove(vertex));
+            stops.for_each(|vertex| is_seen[vertex] = false);
         }
         Ok(pinches)
     }

@@ -23,6 +23,8 @@ impl Vertex {
 }
 
 impl Edge {
+    pub(super) const NONE: Self = Self(u32::MAX);
+
     /// The number as an index.
     #[inline]
     pub fn index(self) -> usize {

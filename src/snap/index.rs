@@ -2,11 +2,13 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
+use super::edges::Record;
 use super::graph::Graph;
 use super::ids::Edge;
 use crate::Result;
+use crate::geometry::predicates::are_in_contact;
 use crate::geometry::{Bounds, Coord};
-use crate::index::{BoxTree, Boxes, FANOUT};
+use crate::index::{BoxTree, Boxes, FANOUT, lanes};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 
@@ -28,27 +30,57 @@ impl Run {
         (self.first.0..self.first.0 + self.len).map(Edge)
     }
 
+    /// One of its edges.
+    #[inline(always)]
+    pub fn edge(self, lane: usize) -> Edge {
+        Edge(self.first.0 + lane as u32)
+    }
+
     /// Its box.
-    #[inline]
+    #[inline(always)]
     pub fn bounds(self, graph: &Graph) -> Bounds {
-        let start = Bounds::at(graph.segment(self.first)[0]);
-        self.edges().fold(start, |all, edge| all.with(graph.point(graph.ends(edge)[1])))
-    }
-
-    /// Its points, and after them the first again.
-    #[inline(always)]
-    pub fn points(self, graph: &Graph) -> [Coord; FANOUT + 1] {
-        let mut points = [graph.segment(self.first)[0]; FANOUT + 1];
-        for (point, edge) in points[1..].iter_mut().zip(self.edges()) {
-            *point = graph.point(graph.ends(edge)[1]);
+        let mut bounds = Bounds::at(graph.point(graph.ends(self.first)[0]));
+        for record in self.records(graph) {
+            bounds = bounds.with(graph.point(record.ends[1]));
         }
-        points
+        bounds
     }
 
-    /// The boxes of its edges.
     #[inline(always)]
-    fn boxes<S: Simd>(self, simd: S, graph: &Graph) -> Boxes {
-        Boxes::of_segments(simd, &self.points(graph), self.len as usize)
+    fn records<'a>(self, graph: &'a Graph) -> &'a [Record] {
+        &graph.records[self.first.index()..][..self.len as usize]
+    }
+}
+
+/// The points of a run and the boxes of its edges, at hand for many tests.
+pub struct Shape {
+    /// The run.
+    pub run: Run,
+    points: [Coord; FANOUT + 1],
+    boxes: Boxes,
+}
+
+impl Shape {
+    /// Gathers them.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, graph: &Graph, run: Run) -> Self {
+        let mut points = [graph.point(graph.ends(run.first)[0]); FANOUT + 1];
+        for (point, record) in points[1..].iter_mut().zip(run.records(graph)) {
+            *point = graph.point(record.ends[1]);
+        }
+        Self { run, points, boxes: Boxes::of_segments(simd, &points, run.len as usize) }
+    }
+
+    /// A bit for each edge whose box meets `area`.
+    #[inline(always)]
+    pub fn meeting<S: Simd>(&self, simd: S, area: &Bounds) -> u32 {
+        self.boxes.meeting(simd, area)
+    }
+
+    /// Where the ends of one edge are.
+    #[inline(always)]
+    pub fn segment(&self, lane: usize) -> [Coord; 2] {
+        [self.points[lane], self.points[lane + 1]]
     }
 }
 
@@ -63,31 +95,31 @@ pub struct EdgeIndex {
 impl EdgeIndex {
     /// Indexes the edges that are wanted.
     pub fn new(graph: &Graph, is_wanted: impl Fn(Edge) -> bool, host: &dyn Host) -> Result<Self> {
-        let mut runs: Vec<Run> = Vec::new();
+        let mut runs = memory::with_capacity(graph.edges().len() / FANOUT)?;
+        let mut run = Run { first: Edge(0), len: 0 };
         for edge in graph.edges().filter(|&edge| is_wanted(edge)) {
-            let goes_on = |run: &&mut Run| {
-                run.len < FANOUT as u32
-                    && run.first.0 + run.len == edge.0
-                    && graph.ends(Edge(edge.0 - 1))[1] == graph.ends(edge)[0]
-                    && graph.owners(run.first) == graph.owners(edge)
-                    && graph.is_ring_edge(run.first) == graph.is_ring_edge(edge)
-            };
-            match runs.last_mut().filter(goes_on) {
-                Some(run) => run.len += 1,
-                None => runs.try_push(Run { first: edge, len: 1 })?,
+            let goes_on = (1..FANOUT as u32).contains(&run.len)
+                && run.first.0 + run.len == edge.0
+                && graph.records[edge.index() - 1].leads_to(&graph.records[edge.index()]);
+            if !goes_on {
+                if run.len > 0 {
+                    runs.try_push(run)?;
+                }
+                run = Run { first: edge, len: 0 };
             }
+            run.len += 1;
         }
+        runs.try_extend((run.len > 0).then_some(run))?;
         let tree = BoxTree::build(runs.len(), |run| runs[run].bounds(graph), host)?;
         Ok(Self { runs, tree })
     }
 
-    /// The pairs of edges whose boxes meet and that `is_found` accepts, in a fixed order.
+    /// The pairs of edges that meet other than at a common end, in a fixed order.
     /// Only pairs of runs that `is_suspect` accepts are looked into.
-    pub fn pairs(
+    pub fn contacts(
         &self,
         graph: &Graph,
         is_suspect: impl Fn(Run, Run) -> bool + Sync,
-        is_found: impl Fn(Edge, Edge) -> bool + Sync,
         host: &dyn Host,
     ) -> Result<Vec<[Edge; 2]>> {
         let batches = in_batches(host, self.tree.leaf_count(), BATCH, |leaves, host| {
@@ -96,35 +128,55 @@ impl EdgeIndex {
                 pairs.clear();
                 self.tree.pairs_from(leaf, &mut pairs)?;
                 pairs.try_extend(self.tree.leaf(leaf).iter().map(|&run| (run, run)))?;
-                for &(a, b) in &pairs {
-                    let [a, b] = [a.min(b), a.max(b)].map(|run| self.runs[run as usize]);
-                    if !is_suspect(a, b) {
-                        continue;
-                    }
-                    let mut hits = meeting_edges(graph, a, b);
-                    while hits != 0 {
-                        let hit = hits.trailing_zeros();
-                        hits &= hits - 1;
-                        let ours = Edge(a.first.0 + hit / FANOUT as u32);
-                        let theirs = Edge(b.first.0 + hit % FANOUT as u32);
-                        if is_found(ours, theirs) {
-                            found.try_push([ours, theirs])?;
-                        }
-                    }
-                }
+                pairs.retain(|&(a, b)| is_suspect(self.runs[a as usize], self.runs[b as usize]));
+                self.add_contacts(graph, &pairs, &mut found)?;
                 host.poll()?;
             }
             Ok(found)
         })?;
         memory::collect(batches.into_iter().flatten())
     }
+
+    /// Not generic, as it is compiled once for each kind of processor.
+    fn add_contacts(
+        &self,
+        graph: &Graph,
+        pairs: &[(u32, u32)],
+        found: &mut Vec<[Edge; 2]>,
+    ) -> Result<()> {
+        dispatch!(Level::new(), simd => {
+            for &(a, b) in pairs {
+                let (ours, theirs) = (self.runs[a.min(b) as usize], self.runs[a.max(b) as usize]);
+                compare_runs(simd, graph, [ours, theirs], found)?;
+            }
+            Ok(())
+        })
+    }
 }
 
-/// For each edge of `a` a byte, with a bit for each later edge of `b` whose box it meets.
-fn meeting_edges(graph: &Graph, a: Run, b: Run) -> u64 {
-    const LATER: u64 = 0x0080_c0e0_f0f8_fcfe;
-    dispatch!(Level::new(), simd => {
-        let ours = a.boxes(simd, graph);
-        if a.first == b.first { ours.join(simd, &ours) & LATER } else { ours.join(simd, &b.boxes(simd, graph)) }
-    })
+/// Appends the contacts of each edge of one run with the later edges of another, or of the same.
+#[inline(always)]
+fn compare_runs<S: Simd>(
+    simd: S,
+    graph: &Graph,
+    [ours, theirs]: [Run; 2],
+    found: &mut Vec<[Edge; 2]>,
+) -> Result<()> {
+    // Where most vertices are junctions, most runs are single edges, whose boxes the tree has tested.
+    if ours.len == 1 && theirs.len == 1 {
+        let pair @ [a, b] = [ours.first, theirs.first];
+        let is_contact = a != b && are_in_contact(graph.segment(a), graph.segment(b));
+        return if is_contact { found.try_push(pair) } else { Ok(()) };
+    }
+    let shape = Shape::new(simd, graph, theirs);
+    for edge in ours.edges() {
+        let segment @ [a, b] = graph.segment(edge);
+        let earlier = (edge.0 + 1).saturating_sub(theirs.first.0);
+        for lane in lanes(shape.meeting(simd, &Bounds::at(a).with(b)) >> earlier << earlier) {
+            if are_in_contact(segment, shape.segment(lane)) {
+                found.try_push([edge, theirs.edge(lane)])?;
+            }
+        }
+    }
+    Ok(())
 }

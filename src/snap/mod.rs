@@ -23,6 +23,7 @@
 //!
 //! How far anything moves is the stage's own promise.
 
+mod edges;
 mod edits;
 mod faces;
 mod features;
@@ -45,7 +46,7 @@ pub use faces::{Face, Faces, totals};
 pub use features::{Feature, Features, Rank};
 pub use graph::Graph;
 pub use ids::{Edge, HalfEdge, Vertex};
-pub use index::{EdgeIndex, Run};
+pub use index::{EdgeIndex, Run, Shape};
 pub use labels::{Label, Labels};
 pub use noding::{crossing, node};
 pub use owners::Owners;

@@ -10,7 +10,7 @@ use super::features::Rank;
 use super::graph::Graph;
 use super::ids::{Edge, Vertex};
 use super::index::{EdgeIndex, Run};
-use crate::geometry::predicates::{are_in_contact, is_on_segment};
+use crate::geometry::predicates::is_on_segment;
 use crate::geometry::{Bounds, Chord, Coord, cross, dot};
 use crate::index::Bits;
 use crate::runtime::host::Host;
@@ -67,12 +67,8 @@ fn contacts(
             && graph.owners(a) == graph.owners(b)
             && graph.sets.only(graph.owners(a)).is_some()
     };
-    index.pairs(
-        graph,
-        |a, b| !is_one_line(a.first, b.first) && (is_new(a) || is_new(b)),
-        |a, b| are_in_contact(graph.segment(a), graph.segment(b)),
-        host,
-    )
+    let is_suspect = |a: Run, b: Run| !is_one_line(a.first, b.first) && (is_new(a) || is_new(b));
+    index.contacts(graph, is_suspect, host)
 }
 
 /// Adds the edits that undo one contact. "Close" is this many rounding errors.

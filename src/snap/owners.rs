@@ -33,9 +33,15 @@ impl OwnerSets {
             .map(Self)
     }
 
-    /// The set that also has `rank`, which is at least as high as any that was added before.
-    #[inline(always)]
-    pub(super) fn with(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
+    /// Starts to add a feature to sets. Its rank is at least as high as any that was added before.
+    pub(super) fn claim(&mut self, rank: Rank) -> Result<Claim<'_>> {
+        let latest = (Owners::NONE, self.with(Owners::NONE, rank)?);
+        Ok(Claim { sets: self, rank, latest })
+    }
+
+    /// The set that also has `rank`.
+    #[inline]
+    fn with(&mut self, set: Owners, rank: Rank) -> Result<Owners> {
         let entry = self.entry(set);
         if entry.last == rank {
             return Ok(set);
@@ -82,7 +88,7 @@ impl OwnerSets {
     }
 
     /// Is no feature in both?
-    #[inline]
+    #[inline(always)]
     pub fn are_disjoint(&self, mut a: Owners, mut b: Owners) -> bool {
         while a != Owners::NONE && b != Owners::NONE {
             let (ours, theirs) = (self.entry(a), self.entry(b));
@@ -93,5 +99,24 @@ impl OwnerSets {
             }
         }
         true
+    }
+}
+
+/// Adds one feature to set after set.
+pub(super) struct Claim<'a> {
+    sets: &'a mut OwnerSets,
+    rank: Rank,
+    /// The last set, before and after. All along a border it is the same.
+    latest: (Owners, Owners),
+}
+
+impl Claim<'_> {
+    #[inline(always)]
+    pub fn add_to(&mut self, set: &mut Owners) -> Result<()> {
+        if *set != self.latest.0 {
+            self.latest = (*set, self.sets.with(*set, self.rank)?);
+        }
+        *set = self.latest.1;
+        Ok(())
     }
 }
