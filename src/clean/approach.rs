@@ -26,7 +26,7 @@ use super::sight::Lookout;
 use crate::index::Bits;
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
-use crate::snap::{Edge, EdgeIndex, Graph, Rank, Run, Vertex};
+use crate::snap::{Edge, EdgeIndex, Graph, Rank, Vertex};
 use crate::{Error, Result};
 
 /// A thread takes this many runs at once. With far fewer, each batch's buffers would cost more than
@@ -137,10 +137,7 @@ fn suspects(
 ) -> Result<Bits> {
     let count = index.runs.len();
     let Some(unsettled) = unsettled else { return Bits::full(count) };
-    let has_one = |run: &&Run| {
-        run.edges().flat_map(|edge| graph.ends(edge)).any(|end| unsettled.has(end.index()))
-    };
-    let changed = memory::collect(index.runs.iter().filter(has_one))?;
+    let changed = memory::collect(index.runs.iter().filter(|run| run.has_any(graph, unsettled)))?;
     if changed.len() > count / 4 {
         return Bits::full(count);
     }

@@ -62,8 +62,9 @@ impl<'a> Lookout<'a> {
         for group in runs.chunks(FANOUT) {
             let mut boxes = Boxes::EMPTY;
             for (lane, &run) in group.iter().enumerate() {
-                boxes.set(lane, run.bounds(self.graph));
-                self.near.try_push(Shape::new(simd, self.graph, run))?;
+                let shape = Shape::new(simd, self.graph, run);
+                boxes.set(lane, shape.bounds());
+                self.near.try_push(shape)?;
             }
             self.boxes.try_push(boxes)?;
         }

@@ -8,7 +8,7 @@ use super::ids::Edge;
 use crate::Result;
 use crate::geometry::predicates::are_in_contact;
 use crate::geometry::{Bounds, Coord};
-use crate::index::{BoxTree, Boxes, FANOUT, lanes};
+use crate::index::{Bits, BoxTree, Boxes, FANOUT, lanes};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::{self, Grow};
 
@@ -46,6 +46,13 @@ impl Run {
         bounds
     }
 
+    /// Does it have one of these vertices?
+    #[inline]
+    pub fn has_any(self, graph: &Graph, vertices: &Bits) -> bool {
+        vertices.has(graph.ends(self.first)[0].index())
+            || self.records(graph).iter().any(|record| vertices.has(record.ends[1].index()))
+    }
+
     #[inline(always)]
     fn records<'a>(self, graph: &'a Graph) -> &'a [Record] {
         &graph.records[self.first.index()..][..self.len as usize]
@@ -69,6 +76,12 @@ impl Shape {
             *point = graph.point(record.ends[1]);
         }
         Self { run, points, boxes: Boxes::of_segments(simd, &points, run.len as usize) }
+    }
+
+    /// Its box.
+    #[inline(always)]
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(&self.points)
     }
 
     /// A bit for each edge whose box meets `area`.
@@ -115,11 +128,11 @@ impl EdgeIndex {
     }
 
     /// The pairs of edges that meet other than at a common end, in a fixed order.
-    /// Only pairs of runs that `is_suspect` accepts are looked into.
+    /// Only pairs of runs that `is_suspect` accepts, by their places, are looked into.
     pub fn contacts(
         &self,
         graph: &Graph,
-        is_suspect: impl Fn(Run, Run) -> bool + Sync,
+        is_suspect: impl Fn(usize, usize) -> bool + Sync,
         host: &dyn Host,
     ) -> Result<Vec<[Edge; 2]>> {
         let batches = in_batches(host, self.tree.leaf_count(), BATCH, |leaves, host| {
@@ -128,7 +141,7 @@ impl EdgeIndex {
                 pairs.clear();
                 self.tree.pairs_from(leaf, &mut pairs)?;
                 pairs.try_extend(self.tree.leaf(leaf).iter().map(|&run| (run, run)))?;
-                pairs.retain(|&(a, b)| is_suspect(self.runs[a as usize], self.runs[b as usize]));
+                pairs.retain(|&(a, b)| is_suspect(a as usize, b as usize));
                 self.add_contacts(graph, &pairs, &mut found)?;
                 host.poll()?;
             }

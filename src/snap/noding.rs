@@ -14,6 +14,7 @@ use crate::geometry::predicates::is_on_segment;
 use crate::geometry::{Bounds, Chord, Coord, cross, dot};
 use crate::index::Bits;
 use crate::runtime::host::Host;
+use crate::runtime::memory;
 use crate::{Error, Result};
 
 /// By the last round, "close" has grown to a billionth of the coordinates.
@@ -58,16 +59,16 @@ fn contacts(
     touched: Option<&Bits>,
     host: &dyn Host,
 ) -> Result<Vec<[Edge; 2]>> {
-    let is_new = |run: Run| {
-        let mut ends = run.edges().flat_map(|edge| graph.ends(edge));
-        touched.is_none_or(|touched| ends.any(|end| touched.has(end.index())))
-    };
+    let is_new = |run: &Run| touched.is_none_or(|touched| run.has_any(graph, touched));
+    let is_new = memory::collect(index.runs.iter().map(is_new))?;
     let is_one_line = |a: Edge, b: Edge| {
         !graph.is_ring_edge(a)
             && graph.owners(a) == graph.owners(b)
             && graph.sets.only(graph.owners(a)).is_some()
     };
-    let is_suspect = |a: Run, b: Run| !is_one_line(a.first, b.first) && (is_new(a) || is_new(b));
+    let is_suspect = |a: usize, b: usize| {
+        (is_new[a] || is_new[b]) && !is_one_line(index.runs[a].first, index.runs[b].first)
+    };
     index.contacts(graph, is_suspect, host)
 }
 
