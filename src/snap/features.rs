@@ -104,13 +104,20 @@ impl<'a> Features<'a> {
             (kind, feature.size.abs().to_bits(), at)
         };
         let mut keys = memory::collect(self.list.iter().zip(0..).map(key))?;
-        host::sort_by(host, &mut keys, |&(kind, size, a), &(other_kind, other_size, b)| {
-            (kind, size)
-                .cmp(&(other_kind, other_size))
-                .then_with(|| self.compare_points(a, b))
-                .then_with(|| self.compare_forms(a, b))
-                .then(a.cmp(&b))
-        })?;
+        // In a pile of equal features, each comparison goes through all their vertices.
+        let cost = 1 + self.layer.coords().len() / keys.len().max(1);
+        host::sort_at_cost(
+            host,
+            &mut keys,
+            cost,
+            |&(kind, size, a), &(other_kind, other_size, b)| {
+                (kind, size)
+                    .cmp(&(other_kind, other_size))
+                    .then_with(|| self.compare_points(a, b))
+                    .then_with(|| self.compare_forms(a, b))
+                    .then(a.cmp(&b))
+            },
+        )?;
         let ranking = memory::collect(keys.into_iter().map(|(_, _, at)| at))?;
         for (rank, &at) in (1..).zip(&ranking) {
             self.list[at as usize].rank = Rank(rank);
