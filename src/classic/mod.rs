@@ -119,7 +119,7 @@ impl Classic {
             (Units::Metres, _) => Ruler::in_metres(points, UseHulls::WhenSlow, host)?,
             (_, Algorithm::DpHull) => Ruler::planar(points, UseHulls::Always)?,
             (_, Algorithm::Minimal) => Ruler::planar(points, UseHulls::WhenSlow)?,
-            _ if self.options.z => Ruler::planar(points, UseHulls::WhenSlow)?,
+            _ if self.options.z || self.options.time => Ruler::planar(points, UseHulls::WhenSlow)?,
             _ => Ruler::planar(points, UseHulls::Never)?,
         };
         if !self.options.z {

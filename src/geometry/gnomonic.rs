@@ -81,6 +81,20 @@ impl Arc {
     /// The metres by which the middle of an edge of `line` bows away from this great circle,
     /// where that is more than its ends do. Two points at 60° north are joined by way of 61°.
     pub fn bow(&self, line: &[Coord]) -> f64 {
+        Self::metres_of(self.bow_key(line))
+    }
+
+    /// A key that no point inside a convex `ring` exceeds, rounding included.
+    ///
+    /// Short of a right angle the distance has no peak, so it is greatest on the ring: at a
+    /// corner, or where a side bows.
+    pub fn bound(&self, ring: &[Coord]) -> f64 {
+        let key = ring.iter().map(|&corner| self.key(corner)).fold(self.bow_key(ring), f64::max);
+        let sine = key.sqrt() + 1024.0 * f64::EPSILON;
+        if sine < 1.0 { sine * sine } else { f64::INFINITY }
+    }
+
+    fn bow_key(&self, line: &[Coord]) -> f64 {
         let [a, b] = self.ends;
         let mut most = 0.0_f64;
         for edge in line.windows(2).filter(|_| self.span > 0.0) {
@@ -93,7 +107,7 @@ impl Arc {
                 most = most.max((rise * rise + dot(tilt, tilt)) / (span(p, q) * self.span));
             }
         }
-        Self::metres_of(most.min(1.0))
+        most.min(1.0)
     }
 }
 

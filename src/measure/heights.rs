@@ -38,16 +38,13 @@ pub(super) struct Storeys<'a> {
 }
 
 impl Storeys<'_> {
-    fn slabs<'r>(&self, run: &'r Enclosure) -> Result<&'r [Slab]> {
-        if let Some(slabs) = run.slabs.get() {
-            return Ok(slabs);
-        }
+    fn slabs(&self, run: &Enclosure) -> Result<Vec<Slab>> {
         let (points, mut slabs) = (&self.points[run.vertices.clone()], Vec::new());
         for z in self.heights.between(self.stretch) {
             let z = &z[run.vertices.start - self.stretch.first.index()..][..points.len()];
             slabs.try_push(Slab::of(points, z, &run.hull)?)?;
         }
-        Ok(run.slabs.get_or_init(|| slabs))
+        Ok(slabs)
     }
 }
 
@@ -80,7 +77,7 @@ impl Gauge for Storeys<'_> {
             _ => Ceiling::over(corners, ends).scale,
         };
         let mut most = 0.0_f64;
-        for (z, slab) in self.heights.between(self.stretch).zip(self.slabs(run)?) {
+        for (z, slab) in self.heights.between(self.stretch).zip(run.slabs(|| self.slabs(run))?) {
             let (end, b_z) = (scaled(b - a, scale), z[z.len() - 1]);
             let (chord, mut square) = (SpaceChord::new(Coord::zero(), z[0], end, b_z), 0.0_f64);
             for &corner in corners {

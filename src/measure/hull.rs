@@ -5,6 +5,12 @@ use crate::geometry::predicates::{compare, turn};
 use crate::geometry::{Bounds, Chord, Coord, dot};
 use crate::runtime::memory::{self, Grow};
 
+/// A coarsened hull is made of this many rectangles. With fewer it would hold the next turns of a
+/// spiral too, and with more it would take longer to measure.
+const RECTANGLES: usize = 64;
+/// A side is halved at most this often.
+pub(super) const HALVINGS: u8 = 8;
+
 /// A convex polygon, which may be flat.
 pub(super) struct Hull {
     /// The lower side from left to right, then the upper side back, each with both ends.
@@ -33,6 +39,22 @@ impl Hull {
             points.reverse();
         }
         Ok(Self { bounds: Bounds::of(&corners), corners, lower_len })
+    }
+
+    /// A hull around this one that has few corners. That of a smooth curve has one for each
+    /// vertex, and would take as long to measure as the curve.
+    pub fn coarsened(self) -> Result<Self> {
+        if self.corners.len() <= 4 * RECTANGLES {
+            return Ok(self);
+        }
+        let runs = self.corners.chunks(self.corners.len().div_ceil(RECTANGLES));
+        Self::of(memory::collect(runs.flat_map(rectangle_around))?)
+    }
+
+    /// Might a point of the outline reach some value? The outline is halved for as long as
+    /// `may_reach` cannot rule that out for a polyline.
+    pub fn may_reach(&self, may_reach: &impl Fn(&[Coord]) -> bool) -> bool {
+        may_reach_along(&self.corners, may_reach, HALVINGS)
     }
 
     /// A key that no point inside exceeds, rounding included.
@@ -72,5 +94,35 @@ impl Hull {
             }
         }
         side[low]
+    }
+}
+
+/// A rectangle that holds some points, rounding included, and lies along their first and last.
+fn rectangle_around(points: &[Coord]) -> [Coord; 4] {
+    let chord = Chord::new(points[0], points[points.len() - 1]);
+    let frame = points.iter().map(|&point| chord.locate(point)).fold(Bounds::EMPTY, Bounds::with);
+    let rounding = 64.0 * Bounds::of(points).rounding_error();
+    let along = chord.direction() / dot(chord.direction(), chord.direction());
+    let across = Coord { x: -along.y, y: along.x };
+    let corners = frame.grown(Coord { x: rounding, y: rounding }).corners();
+    corners.map(|corner| points[0] + along * corner.x + across * corner.y)
+}
+
+/// [`Hull::may_reach`] for a part of the outline. It recurses into halves.
+fn may_reach_along(corners: &[Coord], may_reach: &impl Fn(&[Coord]) -> bool, halvings: u8) -> bool {
+    if !may_reach(corners) {
+        return false;
+    }
+    match *corners {
+        [_, _, _, ..] => {
+            let middle = corners.len() / 2;
+            let halves = [&corners[..=middle], &corners[middle..]];
+            halves.iter().any(|half| may_reach_along(half, may_reach, halvings))
+        }
+        [a, b] if halvings > 0 => {
+            let halves = [a, b].map(|end| [end, (a + b) * 0.5]);
+            halves.iter().any(|half| may_reach_along(half, may_reach, halvings - 1))
+        }
+        _ => true,
     }
 }

@@ -13,6 +13,7 @@ use super::farthest::Farthest;
 use super::hull::Hull;
 use super::slab::Slab;
 use crate::Result;
+use crate::geometry::gnomonic::Arc;
 use crate::geometry::{Chord, Coord};
 use crate::runtime::memory::{self, Grow};
 
@@ -43,8 +44,8 @@ pub(super) trait Gauge {
     fn bound(&self, slice: &Enclosure) -> Result<f64>;
 
     /// A closer look at a slice whose bound is at least `key`.
-    fn may_reach(&self, _slice: &Enclosure, _key: f64) -> bool {
-        true
+    fn may_reach(&self, _slice: &Enclosure, _key: f64) -> Result<bool> {
+        Ok(true)
     }
 }
 
@@ -59,12 +60,33 @@ impl Gauge for Chord {
     }
 }
 
+impl Gauge for Arc {
+    #[inline]
+    fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>) {
+        vertices.for_each(|vertex| best.offer(vertex, self.key(points[vertex])));
+    }
+
+    fn bound(&self, slice: &Enclosure) -> Result<f64> {
+        Ok(Arc::bound(self, &slice.hull.corners))
+    }
+}
+
 /// What holds a slice of vertices.
 pub(super) struct Enclosure {
     pub vertices: Range<usize>,
     pub hull: Hull,
-    /// One for each profile of heights, once they are needed.
-    pub slabs: OnceLock<Vec<Slab>>,
+    /// Around the heights or the times of the vertices, once a gauge needs them.
+    slabs: OnceLock<Vec<Slab>>,
+}
+
+impl Enclosure {
+    /// Its slabs, which `make` gives the first time.
+    pub fn slabs(&self, make: impl FnOnce() -> Result<Vec<Slab>>) -> Result<&[Slab]> {
+        match self.slabs.get() {
+            Some(slabs) => Ok(slabs),
+            None => make().map(|slabs| &self.slabs.get_or_init(|| slabs)[..]),
+        }
+    }
 }
 
 /// The tree over one array of points. Hulls are built when they prove to be needed.
@@ -163,7 +185,7 @@ impl<'a> Hulls<'a> {
             if bound < best.key {
                 break;
             }
-            if !gauge.may_reach(self.enclosure(slice)?, best.key) {
+            if !gauge.may_reach(self.enclosure(slice)?, best.key)? {
                 continue;
             }
             if slice.level == 0 {
@@ -192,7 +214,7 @@ impl<'a> Hulls<'a> {
                 points.try_extend(self.enclosure(child)?.hull.corners.iter().copied())?;
             }
         }
-        let (vertices, hull) = (slice.vertices(), Hull::of(points)?);
+        let (vertices, hull) = (slice.vertices(), Hull::of(points)?.coarsened()?);
         Ok(cell.get_or_init(|| Box::new(Enclosure { vertices, hull, slabs: OnceLock::new() })))
     }
 }

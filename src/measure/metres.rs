@@ -7,12 +7,11 @@
 use std::ops::Range;
 
 use super::farthest::Farthest;
+use super::hull::HALVINGS;
 use super::hulls::{Enclosure, Gauge};
 use crate::Result;
 use crate::geometry::{Bounds, Coord, EQUATOR, Units, cross, dot, scaled, squared_metres};
 
-/// A side of a hull is halved at most this often.
-const HALVINGS: u8 = 8;
 /// What a scale may lose in single precision.
 const SINGLE: f64 = 2e-7;
 
@@ -21,6 +20,15 @@ pub(super) struct MetreChord<'a> {
     pub ends: [Coord; 2],
     /// The metres per degree at each point.
     pub scales: &'a [[f32; 2]],
+}
+
+/// The least and the greatest metres per degree that a point of the box measures with.
+pub(super) fn scales_within(bounds: &Bounds) -> [Coord; 2] {
+    let [inner, outer] =
+        [0.0_f64.clamp(bounds.min.y, bounds.max.y), bounds.max.y.max(-bounds.min.y).min(90.0)]
+            .map(|y| Units::Metres.scale_at(Coord { x: 0.0, y }));
+    let (low, high) = (Coord { x: outer.x, y: inner.y }, Coord { x: inner.x, y: outer.y });
+    [low * (1.0 - SINGLE), high * (1.0 + SINGLE)]
 }
 
 /// What holds for all points of a polyline as they measure their way to a shortcut.
@@ -34,11 +42,7 @@ pub(super) struct Ceiling {
 impl Ceiling {
     pub fn over(corners: &[Coord], [a, b]: [Coord; 2]) -> Self {
         let bounds = Bounds::of(corners);
-        let [inner, outer] =
-            [0.0_f64.clamp(bounds.min.y, bounds.max.y), bounds.max.y.max(-bounds.min.y)]
-                .map(|y| Units::Metres.scale_at(Coord { x: 0.0, y }));
-        let low = Coord { x: outer.x, y: inner.y } * (1.0 - SINGLE);
-        let high = Coord { x: inner.x, y: outer.y } * (1.0 + SINGLE);
+        let [low, high] = scales_within(&bounds);
         // Next to a pole, rounding alone moves a point's foot far along the shortcut.
         if low.x < 1e-3 * EQUATOR {
             return Self { key: f64::INFINITY, scale: Coord { x: EQUATOR, y: high.y } };
@@ -77,27 +81,6 @@ impl Ceiling {
     }
 }
 
-impl MetreChord<'_> {
-    /// Might a point of this polyline have such a key? It recurses into halves.
-    fn may_reach_along(&self, corners: &[Coord], key: f64, halvings: u8) -> bool {
-        if Ceiling::over(corners, self.ends).key < key {
-            return false;
-        }
-        match *corners {
-            [_, _, _, ..] => {
-                let middle = corners.len() / 2;
-                let halves = [&corners[..=middle], &corners[middle..]];
-                halves.iter().any(|half| self.may_reach_along(half, key, halvings))
-            }
-            [a, b] if halvings > 0 => {
-                let halves = [a, b].map(|end| [end, (a + b) * 0.5]);
-                halves.iter().any(|half| self.may_reach_along(half, key, halvings - 1))
-            }
-            _ => true,
-        }
-    }
-}
-
 impl Gauge for MetreChord<'_> {
     #[inline]
     fn scan(&self, best: &mut Farthest, points: &[Coord], vertices: Range<usize>) {
@@ -112,7 +95,7 @@ impl Gauge for MetreChord<'_> {
         Ok(Ceiling::over(&run.hull.corners, self.ends).key)
     }
 
-    fn may_reach(&self, run: &Enclosure, key: f64) -> bool {
-        self.may_reach_along(&run.hull.corners, key, HALVINGS)
+    fn may_reach(&self, run: &Enclosure, key: f64) -> Result<bool> {
+        Ok(run.hull.may_reach(&|corners| Ceiling::over(corners, self.ends).key >= key))
     }
 }

@@ -10,6 +10,7 @@ mod ruler;
 mod slab;
 mod stretch;
 mod timetable;
+mod trip;
 
 pub use heights::Heights;
 pub use hulls::UseHulls;

@@ -5,6 +5,7 @@ use super::farthest::Farthest;
 use super::heights::Storeys;
 use super::hulls::{Hulls, UseHulls};
 use super::metres::MetreChord;
+use super::trip::Trip;
 use super::{Heights, PointId, Stretch, Timetable};
 use crate::Result;
 use crate::geometry::gnomonic::Arc;
@@ -67,8 +68,8 @@ impl<'a> Ruler<'a> {
     }
 
     /// A ruler that gives metres on the sphere for a gnomonic projection.
-    pub fn on_sphere(points: &'a [Coord]) -> Result<Self> {
-        Ok(Self { metric: Metric::Sphere, ..Self::planar(points, UseHulls::Never)? })
+    pub fn on_sphere(points: &'a [Coord], hulls: UseHulls) -> Result<Self> {
+        Ok(Self { metric: Metric::Sphere, ..Self::planar(points, hulls)? })
     }
 
     /// The same ruler for three dimensions.
@@ -183,7 +184,6 @@ impl<'a> Ruler<'a> {
     #[inline]
     pub fn measure(&self, stretch: Stretch) -> Result<Shortcut> {
         let (first, last) = stretch.range().into_inner();
-        let scale_at = |vertex| self.scale_at(PointId::new(vertex));
         let (points, scales, inner) = (self.points, &self.scales[..], first + 1..last);
         let (a, b) = (points[first], points[last]);
         let mut best = Farthest::between(first, last);
@@ -198,8 +198,7 @@ impl<'a> Ruler<'a> {
                 best.key.sqrt()
             }
             Metric::Sphere => {
-                let arc = Arc::new(a, b);
-                inner.clone().for_each(|vertex| best.offer(vertex, arc.key(points[vertex])));
+                self.hulls.scan(&mut best, inner.clone(), &Arc::new(a, b))?;
                 Arc::metres_of(best.key)
             }
             Metric::Space(heights) => {
@@ -208,10 +207,8 @@ impl<'a> Ruler<'a> {
                 best.key.sqrt()
             }
             Metric::Time(timetable) => {
-                for vertex in inner.clone() {
-                    let scale = (!self.scales.is_empty()).then(|| scale_at(vertex));
-                    best.offer(vertex, timetable.squared_error(points, stretch, vertex, scale));
-                }
+                let trip = Trip { points, timetable, stretch, scales };
+                self.hulls.scan(&mut best, inner.clone(), &trip)?;
                 best.key.sqrt()
             }
         };

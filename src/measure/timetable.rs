@@ -20,6 +20,11 @@ pub struct Timetable<'a> {
 }
 
 impl Timetable<'_> {
+    /// The Z of a point, or 0.
+    pub(super) fn z(&self, point: usize) -> f64 {
+        self.heights.get(point).copied().unwrap_or(0.0)
+    }
+
     /// The squared error at an inner vertex. It is in metres if the vertex has a `scale`.
     pub(super) fn squared_error(
         &self,
@@ -30,8 +35,7 @@ impl Timetable<'_> {
     ) -> f64 {
         let (first, last) = stretch.range().into_inner();
         let [from, to] = [first, last].map(|end| points[end] - points[vertex]);
-        let z = |at: usize| self.heights.get(at).copied().unwrap_or(0.0);
-        let [low, high] = [first, last].map(|end| z(end) - z(vertex));
+        let [low, high] = [first, last].map(|end| self.z(end) - self.z(vertex));
         // No parallel within this many degrees is longer.
         let widest = |degrees: f64| {
             scale.map_or(Coord { x: 1.0, y: 1.0 }, |Coord { x, y }| Coord {

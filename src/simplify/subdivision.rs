@@ -30,7 +30,7 @@ impl<'a> Subdivision<'a> {
         let (points, options, scope) = (topology.points(), &settings.options, settings.scope());
         let mut ruler = match options.units() {
             Units::Metres => Ruler::in_metres(points, UseHulls::WhenSlow, host)?,
-            Units::Gnomonic => Ruler::on_sphere(points)?,
+            Units::Gnomonic => Ruler::on_sphere(points, UseHulls::WhenSlow)?,
             Units::Planar => Ruler::planar(points, UseHulls::WhenSlow)?,
         };
         if options.z {
