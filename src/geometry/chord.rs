@@ -41,6 +41,13 @@ impl Chord {
         cross(self.direction, point - self.origin)
     }
 
+    /// Does a box reach into the strip that is no more than `width` [across](Chord::across)?
+    #[inline]
+    pub fn strip_meets(&self, width: f64, bounds: &Bounds) -> bool {
+        let across = bounds.corners().map(|corner| self.across(corner));
+        across.iter().any(|&side| side <= width) && across.iter().any(|&side| side >= -width)
+    }
+
     /// How far `point` is ahead of the start and to the left, likewise.
     #[inline(always)]
     pub fn locate(&self, point: Coord) -> Coord {
