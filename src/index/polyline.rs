@@ -1,6 +1,6 @@
 //! Boxes and winding numbers of any stretch of an array of points, in logarithmic time.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::Result;
 use crate::geometry::predicates::{is_on_segment, turn, winding};
@@ -94,6 +94,26 @@ impl<'a> Polylines<'a> {
             at = end;
             (start < end).then(|| &self.points[start..=end])
         })
+    }
+
+    /// The first of these points that `suits`. All points that do not must form a convex set,
+    /// such as a half-plane, so that the corners of a box can speak for what it holds.
+    #[inline]
+    pub fn find(&self, points: Range<usize>, suits: impl Fn(Coord) -> bool) -> Option<usize> {
+        let (mut at, is_barren) = (points.start, |it: &Bounds| !it.corners().into_iter().any(&suits));
+        while at < points.end {
+            match self.run(at, points.end - 1, is_barren) {
+                Some((end, _)) => at = end,
+                None => {
+                    let end = next_boundary(at).min(points.end);
+                    if let Some(found) = (at..end).find(|&at| suits(self.points[at])) {
+                        return Some(found);
+                    }
+                    at = end;
+                }
+            }
+        }
+        None
     }
 
     /// Where `point` lies in the polygon of these corners and the

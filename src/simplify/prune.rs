@@ -40,7 +40,7 @@ fn prune_span(guard: &mut Guard, sides: &Sides, span: Span, host: &dyn Host) -> 
             && let Some(start) = guard.kept().last_in(first, corner)
             && may_skip(guard, sides, [start, corner, end], span.tolerance, host)?
         {
-            guard.replace(Stretch::new(start, end), &[]);
+            guard.release(corner);
             links -= 1;
         }
     }

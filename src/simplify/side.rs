@@ -28,6 +28,7 @@ use crate::topology::{PathClass, Topology};
 /// On which side of a shortcut the vertices that it drops have to lie.
 pub struct Sides<'a> {
     points: &'a [Coord],
+    polylines: Polylines<'a>,
     /// The starts of the edges that have to end up on the right, and on the left. The edges of
     /// a line are in neither set, and those between two polygons are in both.
     edges: [PointSet; 2],
@@ -67,7 +68,7 @@ impl<'a> Sides<'a> {
                 }
             }
         }
-        Ok(Self { points, edges })
+        Ok(Self { points, polylines: Polylines::new(points, host)?, edges })
     }
 
     /// Does a stretch belong to a polygon?
@@ -78,11 +79,16 @@ impl<'a> Sides<'a> {
     /// Is this inner vertex of a stretch on the wrong side of the line through its ends?
     #[inline]
     pub fn trespasses(&self, vertex: PointId, stretch: Stretch) -> bool {
+        self.is_wrong(self.points[vertex], stretch)
+    }
+
+    #[inline]
+    fn is_wrong(&self, point: Coord, stretch: Stretch) -> bool {
         let [a, b] = stretch.ends(self.points);
         match self.edges.each_ref().map(|set| set.has(stretch.first)) {
             [false, false] => false,
-            [true, false] => turn(a, b, self.points[vertex]) > 0,
-            [false, true] => turn(a, b, self.points[vertex]) < 0,
+            [true, false] => turn(a, b, point) > 0,
+            [false, true] => turn(a, b, point) < 0,
             [true, true] => true,
         }
     }
@@ -106,11 +112,15 @@ impl<'a> Sides<'a> {
     /// The parts of a stretch whose inner vertices trespass. One that leaves and comes back at or
     /// beyond the same end of the shortcut does not count, as it winds around no point of it.
     fn excursions(&self, stretch: Stretch) -> impl Iterator<Item = Stretch> {
-        let (points, ends, mut rest) = (self.points, stretch.ends(self.points), stretch.inner());
+        let (points, ends, mut back) = (self.points, stretch.ends(self.points), stretch.first);
+        let next_after = move |vertex: PointId, is_wrong: bool| {
+            let suits = |point| self.is_wrong(point, stretch) == is_wrong;
+            self.polylines.find(vertex.index() + 1..stretch.last.index(), suits).map(PointId::new)
+        };
         let all = std::iter::from_fn(move || {
-            let out = rest.find(|&vertex| self.trespasses(vertex, stretch))?;
-            let back = rest.find(|&vertex| !self.trespasses(vertex, stretch));
-            Some(Stretch::new(out - 1, back.unwrap_or(stretch.last)))
+            let out = next_after(back, true)?;
+            back = next_after(out, false).unwrap_or(stretch.last);
+            Some(Stretch::new(out - 1, back))
         });
         // The sign tells at or beyond which end an edge meets the line, and is 0 between them.
         let place = move |from: PointId, to: PointId| {

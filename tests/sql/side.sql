@@ -67,6 +67,16 @@ SELECT test.ok(ST_Equals(ST_SimplifyConsistent(geom, 'Infinity', NULL, method, '
     'with no bound, the outer outline is the convex hull, by ' || method)
 FROM islands, unnest('{dp,minimal}'::text[]) AS method WHERE ST_IsValid(geom, 0);
 
+-- A smooth fjord, 100 deep and 1 wide, whose banks keep every cape until they close like a zip.
+CREATE TABLE fjord AS
+SELECT ST_MakePolygon(ST_MakeLine(array_agg(ST_Point(x, 20 * sind(9 * x) + (n > 5000)::integer) ORDER BY n)
+    || '{POINT(0 999):POINT(999 0):POINT(0 -999):POINT(0 0)}'::geometry[])) AS geom
+FROM generate_series(0, 10001) AS n, LATERAL (SELECT least(n, 10001 - n) / 50::float8) AS banks (x);
+
+SELECT test.ok(ST_IsValid(result) AND ST_Covers(result, geom) AND ST_HausdorffDistance(geom, result) <= 90
+    AND ST_NPoints(result) < 1000, 'a long fjord closes, by ' || method)
+FROM fjord, test.methods, ST_SimplifyConsistent(geom, 90, NULL, method, '{"side": "outer"}') AS result;
+
 -- Shores with winding fjords and capes: the outlines of random walks.
 CREATE TABLE shores AS
 SELECT ST_MakePolygon(ST_ExteriorRing(ST_Buffer(ST_MakeLine(ST_Point(x, y) ORDER BY step), 0.15, 1))) AS geom

@@ -78,6 +78,12 @@ impl<'a> Guard<'a> {
         self.index.add(vertices, host)
     }
 
+    /// Stops keeping a vertex. It takes no longer however long the shortcut past it is.
+    pub fn release(&mut self, vertex: PointId) {
+        debug_assert!(self.kept().has(vertex) && !self.map.topology.pinned().has(vertex));
+        self.index.remove(vertex);
+    }
+
     /// Keeps `vertices` and no others between two kept vertices.
     pub fn replace(&mut self, stretch: Stretch, vertices: &[PointId]) {
         debug_assert!(self.kept().has(stretch.first) && self.kept().has(stretch.last));

@@ -185,13 +185,24 @@ impl<'a> ObstacleIndex<'a> {
         let Stretch { first, last } = stretch;
         self.population = self.population + vertices.len() - self.kept.count(first + 1, last);
         self.kept.replace(stretch, vertices);
-        for group in self.group_of(first)..=self.group_of(last) {
-            if self.map.scope.shares_results() {
-                let bounds = obstacle_bounds(self.map, &self.kept, self.vertices(group));
-                self.obstacles.set(group, bounds);
-            }
-            self.update_stretches(group);
+        (self.group_of(first)..=self.group_of(last)).for_each(|group| self.update(group));
+    }
+
+    /// Stops keeping a vertex that follows a kept one.
+    pub fn remove(&mut self, vertex: PointId) {
+        self.population -= 1;
+        self.kept.remove(vertex);
+        self.update(self.group_of(vertex));
+        if let Some(before) = self.kept.last_in(PointId::new(0), vertex) {
+            self.update_stretches(self.group_of(before));
         }
+    }
+
+    fn update(&mut self, group: usize) {
+        if self.map.scope.shares_results() {
+            self.obstacles.set(group, obstacle_bounds(self.map, &self.kept, self.vertices(group)));
+        }
+        self.update_stretches(group);
     }
 
     fn update_stretches(&mut self, group: usize) {
