@@ -470,6 +470,24 @@ impl Host for Impatient {
 }
 
 #[test]
+fn the_steps_among_nearly_equal_polygons_grow_as_their_number_does() {
+    let polygon = |id: f64| {
+        let corner = |at: u32| {
+            let (y, x) = (f64::from(at) * std::f64::consts::PI / 4.0).sin_cos();
+            (x + 1e-6 * id.sin(), y + 1e-6 * (1.7 * id).sin())
+        };
+        row(Polygon::new((0..8).map(corner).collect(), Vec::new()))
+    };
+    let [few, many] = [200, 2000].map(|count| {
+        let rows = Vec::from_iter((0..count).map(f64::from).map(polygon));
+        let patient = Impatient(Cell::new(usize::MAX));
+        try_rank(&rows, &Options::default(), &patient).unwrap();
+        usize::MAX - patient.0.get()
+    });
+    assert!(many < 20 * few, "{few} and {many} steps");
+}
+
+#[test]
 fn an_interrupt_is_never_lost() {
     for kind in KINDS {
         let (rows, patient) = (scene(kind, 3), Impatient(Cell::new(usize::MAX)));

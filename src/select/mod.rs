@@ -21,6 +21,7 @@ mod proxy;
 mod pyramid;
 mod ray;
 mod shapes;
+mod sheaves;
 mod space;
 mod surface;
 mod terms;

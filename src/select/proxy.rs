@@ -1,14 +1,22 @@
 //! The features selected so far, indexed for distances to them.
 
+use std::cell::Cell;
+
 use super::diameter;
 use super::figure::Figure;
 use super::memo::Memo;
 use super::probe::Probe;
 use super::pyramid::{Pyramid, arrange};
-use super::space::{Cuboid, Vector};
+use super::sheaves::Sheaves;
+use super::space::{Cuboid, Edge, Vector};
 use crate::Result;
 use crate::runtime::host::{Host, collect_polled};
 use crate::runtime::memory;
+
+/// A search of the [`Sheaves`] takes about as long as looking into this many blocks,
+const SEARCH_COST: usize = 24;
+/// and making them as long as this many for each vertex.
+const VERTEX_COST: usize = 8;
 
 /// A growing part of a figure.
 pub struct Proxy<'a> {
@@ -17,6 +25,10 @@ pub struct Proxy<'a> {
     blocks: ProxyTree,
     polygons: ProxyTree,
     memo: Memo,
+    /// How many more blocks the recent searches have looked into than sheaves would have cost.
+    regret: Cell<usize>,
+    /// They take the place of `blocks` where those overlap too much.
+    sheaves: Option<Sheaves<'a>>,
 }
 
 impl<'a> Proxy<'a> {
@@ -26,7 +38,8 @@ impl<'a> Proxy<'a> {
         let has_polygons = figure.parts.iter().any(|part| part.is_polygon);
         let parts = if has_polygons { &figure.parts[..] } else { &[] };
         let polygons = ProxyTree::new(parts.iter().map(|part| &part.hull), host)?;
-        Ok(Self { figure, host, blocks, polygons, memo: Memo::default() })
+        let (memo, regret, sheaves) = Default::default();
+        Ok(Self { figure, host, blocks, polygons, memo, regret, sheaves })
     }
 
     /// The features that hold the ends of the figure's diameter; one is enough if it holds both.
@@ -53,6 +66,9 @@ impl<'a> Proxy<'a> {
             for block in part.blocks.clone() {
                 self.host.poll()?;
                 self.blocks.show(block, self.figure.outline.leaves()[block]);
+                if let Some(sheaves) = &mut self.sheaves {
+                    sheaves.show(block);
+                }
             }
         }
         Ok(())
@@ -63,14 +79,37 @@ impl<'a> Proxy<'a> {
         self.memo.open(self.figure.vertices.len())
     }
 
-    /// Finds the edge nearest to `point`. The proxy must not be empty.
-    pub fn probe(&self, point: Vector) -> Result<Probe> {
-        self.memo.probe(point, || self.search(point))
+    /// Turns to sheaves, if they would have paid by now.
+    pub fn adapt(&mut self) -> Result<()> {
+        if self.sheaves.is_some() || self.regret.get() <= VERTEX_COST * self.figure.vertices.len() {
+            return Ok(());
+        }
+        let mut sheaves = Sheaves::new(self.figure, self.host)?;
+        for (&block, bounds) in self.blocks.items.iter().zip(self.blocks.boxes.leaves()) {
+            self.host.poll()?;
+            if *bounds != Cuboid::EMPTY {
+                sheaves.show(block as usize);
+            }
+        }
+        self.sheaves = Some(sheaves);
+        Ok(())
     }
 
-    fn search(&self, point: Vector) -> Result<Probe> {
+    /// Finds the edge nearest to `point`. The proxy must not be empty.
+    pub fn probe(&self, point: Vector) -> Result<Probe> {
+        self.memo.probe(point, || {
+            let (square, edge) = match &self.sheaves {
+                Some(sheaves) => sheaves.nearest(point, self.host)?,
+                None => self.search_blocks(point)?,
+            };
+            Ok(Probe { point, edge, distance: square.sqrt() })
+        })
+    }
+
+    /// The square of the distance from `point` to the nearest edge, and that edge.
+    fn search_blocks(&self, point: Vector) -> Result<(f64, Edge)> {
         let ProxyTree { items, boxes, .. } = &self.blocks;
-        let (mut least, mut nearest) = (f64::INFINITY, [point; 2]);
+        let (mut least, mut nearest, mut visits) = (f64::INFINITY, [point; 2], 0);
         let cost = |bounds: &Cuboid| bounds.gap(&Cuboid::at(point)).square();
         boxes.search(least, cost, |leaf| {
             for edge @ [a, b] in self.figure.edges(items[leaf] as usize) {
@@ -84,9 +123,11 @@ impl<'a> Proxy<'a> {
                     (least, nearest) = (square, edge);
                 }
             }
+            visits += 1;
             self.host.poll().map(|()| least)
         })?;
-        Ok(Probe { point, edge: nearest, distance: least.sqrt() })
+        self.regret.set((self.regret.get() + visits).saturating_sub(SEARCH_COST));
+        Ok((least, nearest))
     }
 
     /// A selected polygon that has `point` inside.

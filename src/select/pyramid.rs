@@ -59,8 +59,15 @@ impl<T: Summary> Pyramid<T> {
         }
     }
 
+    /// Changes a leaf and every node above it.
+    pub fn change(&mut self, leaf: usize, change: impl Fn(&mut T)) {
+        for (height, level) in self.levels.iter_mut().enumerate() {
+            change(&mut level[leaf >> height]);
+        }
+    }
+
     /// Visits the leaves that cost less than `limit`, cheap branches first. No node
-    /// may cost more than its children. Each visit returns the new limit.
+    /// may cost more than an item under it. Each visit returns the new limit.
     #[inline]
     pub fn search(
         &self,
@@ -142,12 +149,23 @@ fn parent<T: Summary>(below: &[T], node: usize) -> T {
 /// Arranges items as a k-d tree whose branches are those of a pyramid with
 /// `per_leaf` items in each leaf.
 pub fn arrange<T>(items: &mut [(Vector, T)], per_leaf: usize, host: &dyn Host) -> Result<()> {
+    arrange_by(items, per_leaf, |_| Ok(()), host)
+}
+
+/// The same, where each branch may `place` its items anew before it is halved.
+pub fn arrange_by<T>(
+    items: &mut [(Vector, T)],
+    per_leaf: usize,
+    place: impl Fn(&mut [(Vector, T)]) -> Result<()>,
+    host: &dyn Host,
+) -> Result<()> {
     let mut pending = vec![items];
     while let Some(items) = pending.pop() {
         if items.len() <= per_leaf {
             continue;
         }
         host.poll()?;
+        place(items)?;
         let Vector([x, y, z]) = Cuboid::of(items.iter().map(|item| item.0)).diagonal();
         let axis = if x >= y.max(z) { 0 } else { 1 + usize::from(z > y) };
         let middle = items.len().div_ceil(per_leaf).next_power_of_two() / 2 * per_leaf;

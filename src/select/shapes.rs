@@ -39,6 +39,7 @@ pub fn rank(figure: &Figure, terms: &[Terms], precision: f64, host: &dyn Host) -
     }
     while let Some(entry) = search.queue.heap.pop() {
         host.poll()?;
+        search.proxy.adapt()?;
         search.step(entry)?;
     }
     memory::collect(search.features.iter().map(|feature| feature.rank))

@@ -67,6 +67,12 @@ impl Surface {
         self.lift(a + (b - a) * share)
     }
 
+    /// Points whose convex hull in space holds an edge.
+    pub fn cage(self, [a, b]: Edge) -> [Vector; 4] {
+        let bulge = if self == Self::Globe { 2.0 / (a + b).length() } else { 1.0 };
+        [a, b, a * bulge, b * bulge]
+    }
+
     /// The unit vector that points to the left of an edge.
     pub fn normal(self, [a, b]: Edge) -> Vector {
         (if self == Self::Globe { a } else { Vector::Z }).cross(b - a).unit()
