@@ -10,6 +10,7 @@ mod boxes;
 mod firsts;
 mod hilbert;
 mod polyline;
+mod polytope;
 mod segments;
 
 pub use bits::{Bits, lanes};

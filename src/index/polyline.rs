@@ -1,7 +1,10 @@
 //! Boxes and winding numbers of any stretch of an array of points, in logarithmic time.
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::polytope::Polytope;
 use crate::Result;
 use crate::geometry::predicates::{is_on_segment, turn, winding};
 use crate::geometry::{Bounds, Coord};
@@ -10,6 +13,11 @@ use crate::runtime::memory;
 
 /// The lowest boxes cover `1 << STEP` segments, and those of each level above twice as many.
 const STEP: usize = 5;
+/// Runs of `1 << LONG` segments and more can have a [`Polytope`] too.
+const LONG: usize = 9;
+/// A winding number that takes more steps than this calls for them. With fewer, they would be
+/// made for ordinary coasts, where they do not pay.
+const PATIENCE: usize = 256;
 
 /// Where a point lies relative to a closed polyline.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +34,10 @@ pub enum Side {
 pub struct Polylines<'a> {
     points: &'a [Coord],
     levels: Vec<Vec<Bounds>>,
+    /// Whether boxes have proved too loose. Those of a spiral's turns reach over many others.
+    is_coiled: AtomicBool,
+    /// The closer bounds of long runs, which are made from then on as they are needed.
+    polytopes: Vec<Vec<OnceLock<Box<Polytope>>>>,
 }
 
 impl<'a> Polylines<'a> {
@@ -42,21 +54,35 @@ impl<'a> Polylines<'a> {
             let above = memory::collect(level.chunks_exact(2).map(union))?;
             levels.push(std::mem::replace(&mut level, above));
         }
-        Ok(Self { points, levels })
+        let slots = |level: &Vec<_>| memory::collect(level.iter().map(|_| OnceLock::new()));
+        let polytopes = levels.iter().skip(LONG - STEP).map(slots).collect::<Result<_>>()?;
+        Ok(Self { points, levels, is_coiled: AtomicBool::new(false), polytopes })
     }
 
-    /// The longest run that starts at `at`, ends by `last` and has a box that `suits`.
+    /// The polytope of the `1 << bits` segments from `at` on. It recurses once per level.
+    fn polytope(&self, at: usize, bits: usize) -> &Polytope {
+        self.polytopes[bits - LONG][at >> bits].get_or_init(|| {
+            let half = |number: usize| self.polytope(at + (number << (bits - 1)), bits - 1);
+            Box::new(match bits {
+                LONG => Polytope::of(&self.points[at..=at + (1 << bits)]),
+                _ => half(0).union(half(1)),
+            })
+        })
+    }
+
+    /// The longest run that starts at `at`, ends by `last` and `suits`, by its box and the
+    /// logarithm of its length.
     #[inline(always)]
     fn run(
         &self,
         at: usize,
         last: usize,
-        suits: impl Fn(&Bounds) -> bool,
+        suits: impl Fn(&Bounds, usize) -> bool,
     ) -> Option<(usize, Bounds)> {
         let mut bits = at.trailing_zeros().min((last - at).checked_ilog2()?) as usize;
         while bits >= STEP {
             let bounds = &self.levels[bits - STEP][at >> bits];
-            if suits(bounds) {
+            if suits(bounds, bits) {
                 return Some((at + (1 << bits), *bounds));
             }
             bits -= 1;
@@ -70,7 +96,7 @@ impl<'a> Polylines<'a> {
         let (first, last) = points.into_inner();
         let (mut at, mut all) = (first, Bounds::at(self.points[first]));
         while at < last {
-            let (end, bounds) = self.run(at, last, |_| true).unwrap_or_else(|| {
+            let (end, bounds) = self.run(at, last, |_, _| true).unwrap_or_else(|| {
                 let end = next_boundary(at).min(last);
                 (end, Bounds::of(&self.points[at + 1..=end]))
             });
@@ -87,7 +113,7 @@ impl<'a> Polylines<'a> {
     ) -> impl Iterator<Item = &[Coord]> {
         let (mut at, last) = points.into_inner();
         std::iter::from_fn(move || {
-            while let Some((end, _)) = self.run(at, last, |bounds| !bounds.meets(&area)) {
+            while let Some((end, _)) = self.run(at, last, |bounds, _| !bounds.meets(&area)) {
                 at = end;
             }
             let (start, end) = (at, next_boundary(at).min(last));
@@ -100,7 +126,8 @@ impl<'a> Polylines<'a> {
     /// such as a half-plane, so that the corners of a box can speak for what it holds.
     #[inline]
     pub fn find(&self, points: Range<usize>, suits: impl Fn(Coord) -> bool) -> Option<usize> {
-        let (mut at, is_barren) = (points.start, |it: &Bounds| !it.corners().into_iter().any(&suits));
+        let (mut at, is_barren) =
+            (points.start, |it: &Bounds, _| !it.corners().into_iter().any(&suits));
         while at < points.end {
             match self.run(at, points.end - 1, is_barren) {
                 Some((end, _)) => at = end,
@@ -158,9 +185,17 @@ impl<'a> Polylines<'a> {
     ) -> Option<i32> {
         let (points, (mut at, last), mut total) = (self.points, corners.into_inner(), 0);
         let (Bounds { min, max }, is_apart) = (*area, |bounds: &Bounds| !bounds.meets(area));
+        let (is_coiled, mut steps) = (self.is_coiled.load(Relaxed), 0);
         while at < last {
-            // Seen from outside its box, a run winds as its chord does. So does any part of it.
-            let run = self.run(at, last, is_apart);
+            steps += 1;
+            if steps == PATIENCE {
+                self.is_coiled.store(true, Relaxed);
+            }
+            // Seen from outside its hull, a run winds as its chord does. So does any part of it.
+            let run = self.run(at, last, |bounds, bits| {
+                is_apart(bounds)
+                    || is_coiled && bits >= LONG && self.polytope(at, bits).excludes(area)
+            });
             let end = run.map_or(next_boundary(at).min(last), |(end, _)| end);
             let lowest = || self.levels.first()?.get(at >> STEP).copied().filter(is_apart);
             if let Some(bounds) = run.map(|(_, bounds)| bounds).or_else(lowest) {
@@ -189,4 +224,47 @@ impl<'a> Polylines<'a> {
 
 fn next_boundary(at: usize) -> usize {
     ((at >> STEP) + 1) << STEP
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::host::Standalone;
+
+    #[test]
+    fn it_finds_the_first_point_beyond_a_line_without_looking_at_all() {
+        let wave = |n: f64| Coord { x: n, y: 3000.0 * (n / 2000.0).sin() };
+        let points = Vec::from_iter((0..20_000).map(f64::from).map(wave));
+        let (polylines, mut random) =
+            (Polylines::new(&points, &Standalone(1)).unwrap(), fastrand::Rng::with_seed(1));
+        let looks = std::cell::Cell::new(0);
+        for _ in 0..500 {
+            let [a, b, start, end] = [(); 4].map(|()| random.usize(..points.len()));
+            let is_left = |point| turn(points[a], points[b], point) > 0;
+            let counted = |point| {
+                looks.set(looks.get() + 1);
+                is_left(point)
+            };
+            let expected = (start..end).find(|&at| is_left(points[at]));
+            assert_eq!(polylines.find(start..end, counted), expected);
+        }
+        assert!(looks.get() < 500 * 200, "{looks:?}");
+    }
+
+    #[test]
+    fn a_spiral_winds_as_its_edges_do() {
+        let at = |radius: f64, angle: f64| Coord { x: angle.cos(), y: angle.sin() } * radius;
+        let points = Vec::from_iter((0..20_000).map(f64::from).map(|n| at(n, n / 4.0)));
+        let (polylines, mut random) =
+            (Polylines::new(&points, &Standalone(1)).unwrap(), fastrand::Rng::with_seed(1));
+        for _ in 0..500 {
+            let (first, last) = (random.usize(..5000), random.usize(5001..points.len()));
+            let point = at(1.5 * last as f64 * random.f64(), 7.0 * random.f64());
+            let edges = points[first..=last].windows(2);
+            let expected = edges.map(|edge| winding(point, edge[0], edge[1])).sum();
+            assert_eq!(polylines.winding(first..=last, point), Some(expected));
+            assert_eq!(polylines.winding(first..=last, points[random.usize(first..=last)]), None);
+        }
+        assert!(polylines.is_coiled.into_inner());
+    }
 }

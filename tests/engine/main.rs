@@ -10,4 +10,5 @@ mod pipeline;
 mod promises;
 mod ranking;
 mod scenes;
+mod spirals;
 mod support;

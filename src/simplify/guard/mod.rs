@@ -15,12 +15,14 @@ mod needle;
 mod obstacles;
 mod pocket;
 
+use std::cell::Cell;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::subdivision::Subdivision;
 use crate::Result;
 use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bounds, Coord};
+use crate::index::Polylines;
 use crate::measure::{PointId, PointSet, Ruler, Shortcut, Stretch};
 use crate::runtime::host::{self, Host, in_batches};
 use crate::runtime::memory::{self, Grow};
@@ -32,6 +34,8 @@ pub(super) use pocket::Pocket;
 const BATCH: usize = 1 << 11;
 /// The boxes of this many pieces stand for the shape of a stretch.
 const PIECES: usize = 16;
+/// Once a search has met more obstacles than this, it pays to rule out whole boxes of them.
+const FEW_OBSTACLES: usize = 32;
 
 /// Why a shortcut is refused.
 #[derive(Debug, Clone, Copy)]
@@ -58,6 +62,11 @@ impl<'a> Guard<'a> {
             pinned.all(|vertex| kept.has(vertex))
         }));
         Ok(Self { map, index: ObstacleIndex::new(map, kept, host)? })
+    }
+
+    /// A guard that takes longer to make, but stays fast however many vertices it gains.
+    pub fn for_growth(map: &'a Subdivision<'a>, kept: PointSet, host: &dyn Host) -> Result<Self> {
+        Ok(Self { map, index: ObstacleIndex::ungrouped(map, kept, host)? })
     }
 
     pub fn map(&self) -> &'a Subdivision<'a> {
@@ -151,16 +160,52 @@ impl<'a> Guard<'a> {
         Ok((!clearance::is_kept(self.map, pocket, host)?).then_some(Objection::Clearance))
     }
 
+    /// Is a half of a shortcut refused, if that stood until its middle vertex was kept just now?
+    ///
+    /// The half winds as the whole did, but in the triangle of the three ends and in the pocket of
+    /// the `other` half. Searching only those spares the long half of a lopsided split.
+    pub fn refuses_half(&self, half: &Pocket, other: Stretch, host: &dyn Host) -> Result<bool> {
+        let (map, Stretch { first, last }) = (self.map, half.stretch);
+        if other.edges() >= half.stretch.edges() / 2 {
+            return Ok(self.obstacle_in(half, None, host)?.is_some() || self.forbids(half, host)?);
+        }
+        let apex = if other.first == last { other.last } else { other.first };
+        let corners = [first, last, apex].map(|end| map.topology.points()[end]);
+        let triangle = Polylines::new(&corners, host)?;
+        let is_unchanged = |area: &Bounds| {
+            triangle.excludes(0..=2, area) && map.polylines.excludes(other.range(), area)
+        };
+        Ok(self.search_pocket(half, None, is_unchanged, host)?.is_some()
+            || self.forbids(half, host)?)
+    }
+
     fn obstacle_in(
         &self,
         pocket: &Pocket,
         ignored: Option<Stretch>,
         host: &dyn Host,
     ) -> Result<Option<Coord>> {
+        let is_outside = |area: &Bounds| self.map.polylines.excludes(pocket.stretch.range(), area);
+        self.search_pocket(pocket, ignored, is_outside, host)
+    }
+
+    /// An obstacle in a pocket. There is none in a box that `is_clear`, with a margin for needles.
+    fn search_pocket(
+        &self,
+        pocket: &Pocket,
+        ignored: Option<Stretch>,
+        is_clear: impl Fn(&Bounds) -> bool,
+        host: &dyn Host,
+    ) -> Result<Option<Coord>> {
         let points = self.map.topology.points();
-        let (area, is_near) =
-            (pocket.tight_area(self.map), |bounds: &_| pocket.may_meet(self.map, bounds));
+        let (area, looks) = (pocket.tight_area(self.map), Cell::new(0));
+        let is_near = |bounds: &_| {
+            let is_crowded = pocket.is_long() || looks.get() > FEW_OBSTACLES;
+            pocket.is_near(bounds)
+                && !(is_crowded && is_clear(&pocket.with_needles(self.map, bounds)))
+        };
         let found = self.index.obstacles(pocket.stretch.first, &area, Some(&is_near), |vertex| {
+            looks.set(looks.get() + 1);
             let point = points[vertex];
             let is_ignored = ignored.is_some_and(|it| it.first < vertex && vertex < it.last);
             if is_ignored || !area.holds(point) {

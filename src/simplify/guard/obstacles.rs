@@ -3,8 +3,11 @@
 //! The vertices of each chain are cut into groups of a few obstacles. One tree
 //! holds the boxes of the groups' obstacles. A second one, built when vertices
 //! are first added, holds the boxes of the stretches that start in each group.
+//!
+//! A group swells as it gains vertices. In a spiral its box then covers many turns, however
+//! often the groups are cut anew. There every vertex gets a group of its own, kept or not.
 
-use std::ops::ControlFlow::{self, Continue};
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::ops::Range;
 
 use crate::Result;
@@ -19,8 +22,15 @@ use crate::simplify::subdivision::Subdivision;
 const DEBT_PER_OBSTACLE: usize = 32;
 /// Where a group's box meets this many others, as in a spiral, single points index better.
 const CROWD: usize = 24;
+/// Giving a vertex a group of its own costs about as much as visiting this many obstacles.
+const GROUP_COST: usize = 64;
+/// This many searches tell what all of them cost.
+const SAMPLES: usize = 16;
 /// The groups are listed for every `1 << STEP` vertices.
 const STEP: usize = 5;
+
+/// Where each group starts and the last one ends, and the tree of their obstacles.
+type Groups = (Vec<PointId>, BoxTree);
 
 pub(super) struct ObstacleIndex<'a> {
     map: &'a Subdivision<'a>,
@@ -36,14 +46,32 @@ pub(super) struct ObstacleIndex<'a> {
     /// How many vertices each group has gained, and the sum of those numbers over time.
     gains: Vec<u32>,
     debt: usize,
+    /// The population at which the cost of a search is sampled next.
+    next_sample: usize,
 }
 
 impl<'a> ObstacleIndex<'a> {
     pub fn new(map: &'a Subdivision<'a>, kept: PointSet, host: &dyn Host) -> Result<Self> {
-        let (mut starts, mut obstacles) = cut(map, &kept, FANOUT, host)?;
-        if obstacles.crowd(4 * CROWD) > CROWD {
-            (starts, obstacles) = cut(map, &kept, 1, host)?;
+        let mut groups = cut(map, &kept, FANOUT, host)?;
+        if groups.1.crowd(4 * CROWD) > CROWD {
+            groups = cut(map, &kept, 1, host)?;
         }
+        Self::of_groups(map, kept, groups)
+    }
+
+    /// Gives every vertex a group of its own, which is empty until the vertex is kept.
+    pub fn ungrouped(map: &'a Subdivision<'a>, kept: PointSet, host: &dyn Host) -> Result<Self> {
+        let points = map.topology.points();
+        let places = BoxTree::build(points.len(), |vertex| Bounds::at(points[vertex]), host)?;
+        let starts = memory::collect((0..=points.len()).map(PointId::new))?;
+        let bounds = |&[start, end]: &[PointId; 2]| obstacle_bounds(map, &kept, start..end);
+        let boxes = host::collect_polled(starts.array_windows().map(bounds), host)?;
+        let groups = (starts, places.with_boxes(&boxes, host)?.movable()?);
+        Ok(Self { next_sample: usize::MAX, ..Self::of_groups(map, kept, groups)? })
+    }
+
+    fn of_groups(map: &'a Subdivision<'a>, kept: PointSet, groups: Groups) -> Result<Self> {
+        let (starts, obstacles) = groups;
         let population = kept.bits().count(0, map.topology.points().len());
         let mut directory = Vec::new();
         for (group, &end) in (0..).zip(&starts[1..]) {
@@ -61,6 +89,7 @@ impl<'a> ObstacleIndex<'a> {
             population,
             gains,
             debt: 0,
+            next_sample: next_sample(population),
         })
     }
 
@@ -175,9 +204,33 @@ impl<'a> ObstacleIndex<'a> {
             }
         }
         if self.debt > limit {
-            *self = Self::new(self.map, std::mem::take(&mut self.kept), host)?;
+            let next_sample = self.next_sample;
+            *self =
+                Self { next_sample, ..Self::new(self.map, std::mem::take(&mut self.kept), host)? };
+        }
+        if self.population > self.next_sample {
+            self.next_sample = next_sample(self.population);
+            if self.is_tangled() {
+                *self = Self::ungrouped(self.map, std::mem::take(&mut self.kept), host)?;
+            }
         }
         Ok(())
+    }
+
+    /// Would a search around each kept vertex cost more than to give all vertices their own groups?
+    fn is_tangled(&self) -> bool {
+        let (points, end) = (self.map.topology.points(), self.map.topology.extent().last + 1);
+        let bearable = SAMPLES * GROUP_COST * points.len() / self.population;
+        let mut visits = 0;
+        let mut visit = |_| {
+            visits += 1;
+            if visits > bearable { Break(()) } else { Continue(()) }
+        };
+        let places = (0..SAMPLES).map(|sample| PointId::new(sample * points.len() / SAMPLES));
+        self.map.scope.shares_results()
+            && places.filter_map(|place| self.kept.first_in(place, end)).any(|vertex| {
+                self.obstacles(vertex, &Bounds::at(points[vertex]), None, &mut visit).is_break()
+            })
     }
 
     /// Keeps `vertices` and no others between two kept vertices.
@@ -213,13 +266,13 @@ impl<'a> ObstacleIndex<'a> {
     }
 }
 
+/// Searches are sampled whenever the population has grown by an eighth, unless it is small.
+fn next_sample(population: usize) -> usize {
+    (population + population / 8).max(SAMPLES * GROUP_COST)
+}
+
 /// Cuts the chains into groups of `size` obstacles, and indexes them.
-fn cut(
-    map: &Subdivision,
-    kept: &PointSet,
-    size: usize,
-    host: &dyn Host,
-) -> Result<(Vec<PointId>, BoxTree)> {
+fn cut(map: &Subdivision, kept: &PointSet, size: usize, host: &dyn Host) -> Result<Groups> {
     let mut starts = Vec::new();
     for chain in map.topology.chains() {
         host.poll()?;

@@ -89,7 +89,7 @@ impl Pocket {
 
     /// A box around it that may be smaller than [`Pocket::area`], and takes longer to find.
     pub fn tight_area(&self, map: &Subdivision) -> Bounds {
-        if self.stretch.edges() < LONG || map.ruler.units().blur() > 0.0 {
+        if !self.is_long() || map.ruler.units().blur() > 0.0 {
             return self.area;
         }
         let Bounds { min, max } = map.polylines.bounds(self.stretch.range()).with_fringe();
@@ -99,25 +99,22 @@ impl Pocket {
         }
     }
 
-    /// Might it hold a point of the box? A long stretch has many obstacles within its
-    /// error, so it pays to rule them out by the box.
-    pub fn may_meet(&self, map: &Subdivision, bounds: &Bounds) -> bool {
-        let is_excluded = || {
-            let hair = HAIR
-                * self
-                    .chord
-                    .magnitude_within(&Bounds::of(&self.stretch.ends(map.topology.points())));
-            map.polylines.excludes(self.stretch.range(), &bounds.grown(Coord { x: hair, y: hair }))
-        };
-        self.is_near(bounds) && (self.stretch.edges() < LONG || !is_excluded())
+    /// Is it long enough to have many obstacles within its error, as a rule?
+    pub fn is_long(&self) -> bool {
+        self.stretch.edges() >= LONG
+    }
+
+    /// A larger box, which meets the shortcut if a point of this one would make a needle.
+    pub fn with_needles(&self, map: &Subdivision, bounds: &Bounds) -> Bounds {
+        let ends = Bounds::of(&self.stretch.ends(map.topology.points()));
+        let hair = HAIR * self.chord.magnitude_within(&ends) + 2.0 * map.ruler.units().blur();
+        bounds.grown(Coord { x: hair, y: hair })
     }
 
     /// Does the box reach into the strip along the shortcut?
     #[inline]
     pub fn is_near(&self, bounds: &Bounds) -> bool {
-        let across = bounds.corners().map(|corner| self.chord.across(corner));
-        across.iter().any(|&side| side <= self.width)
-            && across.iter().any(|&side| side >= -self.width)
+        self.chord.strip_meets(self.width, bounds)
     }
 }
 

@@ -11,9 +11,11 @@
 //! The values are the least that satisfy this. A band is what lies between two results of
 //! `dp`, and only vertices of the finer one can bear on it, which keeps the pockets nearly
 //! empty. The [`survey`] ranks each tree apart, and only its conflicts are [`resolve`]d in order.
+//! In a spiral the pockets are full all the same, and the rest is ranked [`stepwise`].
 
 use super::ALWAYS;
 use super::conflicts::resolve;
+use super::stepwise;
 use super::survey::survey;
 use super::values::Values;
 use crate::Result;
@@ -38,6 +40,8 @@ pub struct Levels<'a> {
     values: Values,
     /// All values above this are known.
     floor: f64,
+    /// Whether a survey has given up.
+    is_crowded: bool,
 }
 
 impl<'a> Levels<'a> {
@@ -45,7 +49,7 @@ impl<'a> Levels<'a> {
     pub fn new(map: &'a Subdivision<'a>, host: &dyn Host) -> Result<Self> {
         let guard = settle(map, dp::propose, f64::INFINITY, host)?;
         let values = Values::filled(map.topology.points().len(), ALWAYS)?;
-        Ok(Self { guard, values, floor: ALWAYS })
+        Ok(Self { guard, values, floor: ALWAYS, is_crowded: false })
     }
 
     /// The least tolerance for which the result of `dp` is known.
@@ -67,12 +71,23 @@ impl<'a> Levels<'a> {
 
     /// Ranks the next band.
     pub fn descend(&mut self, host: &dyn Host) -> Result<()> {
-        let (map, coarse) = (self.guard.map(), PointSet::from(self.ranked().bits().try_clone()?));
-        let (len, mut roots) = (map.topology.points().len(), Vec::new());
-        let gaps = || coarse.gaps(map.topology.extent());
-        let in_long: usize = gaps().map(Stretch::edges).filter(|&edges| edges > LONG).sum();
+        let (map, len) = (self.guard.map(), self.guard.map().topology.points().len());
+        let gaps = self.ranked().gaps(map.topology.extent());
+        let in_long: usize = gaps.map(Stretch::edges).filter(|&edges| edges > LONG).sum();
         let standing = if in_long > len / 4 { self.guard.shortcuts(host)? } else { Vec::new() };
-        self.floor = typical_error(&standing, host)?.min(self.floor) / BAND_RATIO;
+        let floor = typical_error(&standing, host)?.min(self.floor) / BAND_RATIO;
+        self.floor = if floor > 0.0 { floor } else { f64::NEG_INFINITY };
+        self.is_crowded = self.is_crowded || !self.survey_band(standing, host)?;
+        if self.is_crowded {
+            stepwise::descend(&mut self.guard, self.floor, &self.values, host)?;
+        }
+        Ok(())
+    }
+
+    /// Ranks what lies between the `standing` shortcuts and the floor, and says whether it could.
+    /// If not, the guard keeps what it did before.
+    fn survey_band(&mut self, standing: Vec<Shortcut>, host: &dyn Host) -> Result<bool> {
+        let (map, coarse) = (self.guard.map(), PointSet::from(self.ranked().bits().try_clone()?));
         if self.floor > 0.0 {
             let mut refused = Vec::new();
             for shortcut in standing {
@@ -82,12 +97,15 @@ impl<'a> Levels<'a> {
             }
             refine(&mut self.guard, refused, self.floor, host)?;
         } else {
-            self.floor = f64::NEG_INFINITY;
-            self.guard = Guard::new(map, Bits::full(len)?.into(), host)?;
+            self.guard = Guard::new(map, Bits::full(map.topology.points().len())?.into(), host)?;
         }
-        roots.try_extend(gaps().filter(|&gap| self.ranked().splits(gap)))?;
-        let findings = survey(&self.guard, &coarse, &roots, &self.values, host)?;
-        resolve(&self.guard, findings, &self.values, host)
+        let gaps = coarse.gaps(map.topology.extent());
+        let roots = memory::collect(gaps.filter(|&gap| self.ranked().splits(gap)))?;
+        let Some(findings) = survey(&self.guard, &coarse, &roots, &self.values, host)? else {
+            self.guard = Guard::for_growth(map, coarse, host)?;
+            return Ok(false);
+        };
+        resolve(&self.guard, findings, &self.values, host).map(|()| true)
     }
 
     /// The value of each point of the topology, and the set of them all.

@@ -6,6 +6,7 @@ mod conflicts;
 mod crowds;
 mod levels;
 mod queue;
+mod stepwise;
 mod survey;
 mod values;
 

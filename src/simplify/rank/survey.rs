@@ -4,12 +4,15 @@
 //! near are searched for once, and each half sifts them, with the vertices of the other,
 //! by its own error or by a box around it.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::values::Values;
 use crate::Result;
 use crate::measure::{PointId, PointSet, Shortcut, Stretch};
 use crate::runtime::host::{Host, in_batches};
 use crate::runtime::memory::Grow;
 use crate::simplify::guard::{Guard, Pocket};
+use crate::simplify::subdivision::Subdivision;
 use crate::topology::Chain;
 
 /// A thread takes the trees that start among this many points at once.
@@ -18,6 +21,8 @@ const POINTS_PER_BATCH: usize = 1 << 15;
 const SEARCH_COST: usize = 128;
 /// No more vertices are listed for one pocket. A spiral would list each for every turn around it.
 const CROWD: usize = 16;
+/// Ranking a vertex [stepwise](super::stepwise) takes about as long as sifting this many.
+const STEP_COST: usize = 256;
 
 /// What keeps shortcuts from standing as long as their errors allow.
 #[derive(Default)]
@@ -32,30 +37,59 @@ pub(super) struct Findings {
 
 /// Gives a first value to the vertices that the guard keeps and `coarse` lacks.
 /// They lie in the `roots`, which are gaps of `coarse` in order.
+///
+/// It gives up once the pockets have held so much that ranking stepwise would be faster.
 pub(super) fn survey(
     guard: &Guard,
     coarse: &PointSet,
     roots: &[Stretch],
     values: &Values,
     host: &dyn Host,
-) -> Result<Vec<Findings>> {
+) -> Result<Option<Vec<Findings>>> {
     let topology = guard.map().topology;
     let place = |point: usize| roots.partition_point(|root| root.first.index() < point);
-    in_batches(host, topology.points().len(), POINTS_PER_BATCH, |starts, host| {
+    let budget = &Budget::new(guard.map());
+    let findings = in_batches(host, topology.points().len(), POINTS_PER_BATCH, |starts, host| {
         let (near, findings) = Default::default();
-        let mut surveyor = Surveyor { guard, coarse, values, host, near, findings };
+        let mut surveyor = Surveyor { guard, coarse, values, budget, host, near, findings };
         for &root in &roots[place(starts.start)..place(starts.end)] {
             surveyor.near.clear();
             surveyor.tree(root, None, topology.chain_at(root.first))?;
         }
         Ok(surveyor.findings)
-    })
+    })?;
+    Ok((!budget.is_spent()).then_some(findings))
+}
+
+/// How many more vertices all threads together may sift.
+struct Budget(AtomicUsize);
+
+impl Budget {
+    /// It has no end in local mode. There a search meets the vertices that are not kept too, so
+    /// ranking stepwise would be no faster.
+    fn new(map: &Subdivision) -> Self {
+        let most = STEP_COST * (map.topology.points().len() + 1);
+        Self(AtomicUsize::new(if map.scope.shares_results() { most } else { usize::MAX }))
+    }
+
+    /// Short lists are free, so that threads seldom have to write here.
+    fn spend(&self, vertices: usize) {
+        if vertices > SEARCH_COST {
+            let less = |left: usize| Some(left.saturating_sub(vertices));
+            self.0.fetch_update(Relaxed, Relaxed, less).ok();
+        }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.0.load(Relaxed) == 0
+    }
 }
 
 struct Surveyor<'a> {
     guard: &'a Guard<'a>,
     coarse: &'a PointSet,
     values: &'a Values,
+    budget: &'a Budget,
     host: &'a dyn Host,
     /// A stack with the obstacles near each stretch that is being split.
     near: Vec<PointId>,
@@ -73,13 +107,14 @@ impl Surveyor<'_> {
     ) -> Result<()> {
         let (map, kept) = (self.guard.map(), self.guard.kept());
         let start = known.unwrap_or(self.near.len());
-        loop {
+        while !self.budget.is_spent() {
             self.host.poll()?;
             let shortcut = map.ruler.measure(stretch)?;
             let pocket = Pocket::new(map, &shortcut);
             if known.replace(start).is_none() {
                 self.guard.obstacles_near(&pocket, &mut self.near)?;
             }
+            self.budget.spend(self.near.len() - start);
             let end = start + pocket.sift(map, &mut self.near[start..]);
             self.near.truncate(end);
             self.rank(shortcut, &pocket, start, chain)?;
@@ -102,11 +137,12 @@ impl Surveyor<'_> {
                 self.near.truncate(end);
             }
             if !kept.splits(longer) {
-                return Ok(());
+                break;
             }
             self.near.try_extend(kept.within(of_shorter.start, of_shorter.end))?;
             stretch = longer;
         }
+        Ok(())
     }
 
     /// Values the farthest vertex of a shortcut, whose obstacles are on the stack from `start` on.
