@@ -8,9 +8,10 @@ from .targets import Figure, Target
 
 MOST_GROWTH = 20
 
+# With fewer vertices to a turn, the outer turns would cross, and so be pinned.
 SPIRAL = """
-    SELECT ST_MakeLine(ST_PointM(10 + 1e-5 * n * cos(n / 16.0::float8),
-        50 + 1e-5 * n * sin(n / 16.0::float8), n, 4326) ORDER BY n) AS geom
+    SELECT ST_MakeLine(ST_PointM(10 + 1e-5 * n * cos(n / 32.0::float8),
+        50 + 1e-5 * n * sin(n / 32.0::float8), n, 4326) ORDER BY n) AS geom
     FROM generate_series(1, {0}) AS n"""
 FLAT_SPIRAL = f"SELECT ST_Force2D(geom) AS geom FROM ({SPIRAL}) AS spiral"
 # A smooth bend, 100 deep and 1 wide.

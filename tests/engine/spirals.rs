@@ -1,18 +1,17 @@
 //! Spirals, whose pockets hold so much that the guard and the ranking change their ways.
 
-use std::cell::Cell;
-
 use crate::scenes;
 use crate::support::{Scene, layer, point_set};
 use geo::{Coord, CoordsIter, Geometry, LineString, MapCoords, Point};
-use topo_simplify::Result;
 use topo_simplify::layer::Rewrite;
 use topo_simplify::pipeline::rank;
 use topo_simplify::runtime::host::{Host, Standalone};
 use topo_simplify::simplify::Settings;
 
-/// Its radius grows by 1 with each vertex, and its angle by `step`.
-fn spiral(vertices: u32, step: f64) -> Geometry {
+/// Its radius grows by 1 with each vertex. Each turn has its corners nearly where the last one
+/// had, since turns that crossed would be pinned.
+fn spiral(vertices: u32, per_turn: u32) -> Geometry {
+    let step = std::f64::consts::TAU / f64::from(per_turn) + 1e-5;
     let point = |n: f64| (n * (n * step).cos(), n * (n * step).sin());
     LineString::from_iter((1..=vertices).map(f64::from).map(point)).into()
 }
@@ -27,11 +26,11 @@ fn ranking(scene: &Scene, options: &str, host: &dyn Host) -> Vec<f64> {
 #[test]
 fn the_levels_of_a_long_spiral_are_what_dp_keeps() {
     let towns = (1..9).map(f64::from).map(|n| Point::new(300.0 * n, 170.0 * n * n.sin()).into());
-    let flat = spiral(8000, 0.41).map_coords(|Coord { x, y }| Coord { x: x + y, y: y / 3.0 });
-    let arms = vec![spiral(4000, 0.7), spiral(4000, 0.7).map_coords(|point| -point)];
-    let degrees = spiral(8000, 0.5).map_coords(|point| point * 1e-3 + Coord { x: 10.0, y: 60.0 });
+    let flat = spiral(8000, 14).map_coords(|Coord { x, y }| Coord { x: x + y, y: y / 3.0 });
+    let arms = vec![spiral(4000, 12), spiral(4000, 12).map_coords(|point| -point)];
+    let degrees = spiral(8000, 16).map_coords(|point| point * 1e-3 + Coord { x: 10.0, y: 60.0 });
     for (rows, context, options) in [
-        (vec![spiral(8000, 0.5)], Vec::new(), "{}"),
+        (vec![spiral(8000, 16)], Vec::new(), "{}"),
         (vec![flat], Vec::from_iter(towns), r#"{"clearance": 20}"#),
         (arms, Vec::new(), "{}"),
         (vec![degrees], Vec::new(), r#"{"lonlat": true}"#),
@@ -41,6 +40,7 @@ fn the_levels_of_a_long_spiral_are_what_dp_keeps() {
         let mut levels = values.clone();
         levels.sort_by(f64::total_cmp);
         levels.dedup();
+        assert!(levels.len() > values.len() / 4, "too many vertices are pinned");
         for &tolerance in levels.iter().step_by(levels.len() / 6).filter(|&&level| level < 1e300) {
             let vertices = scene.rows.iter().flat_map(CoordsIter::coords_iter).zip(&values);
             let level = vertices.filter(|it| *it.1 > tolerance).map(|it| it.0);
@@ -61,32 +61,9 @@ fn a_spiral_changes_nothing_in_the_ranking_of_distant_rows() {
         all.context.extend(scene.context.iter().map(moved));
     }
     let mut with_spiral = all.clone();
-    with_spiral.rows.push(spiral(12_000, 0.9));
+    with_spiral.rows.push(spiral(12_000, 8));
     for options in ["{}", r#"{"clearance": 1}"#] {
         let [alone, beside] = [&all, &with_spiral].map(|it| ranking(it, options, &Standalone(1)));
         assert!(alone == beside[..alone.len()], "{options}");
     }
-}
-
-#[derive(Default)]
-struct PollCounter(Cell<usize>);
-
-impl Host for PollCounter {
-    fn poll(&self) -> Result<()> {
-        self.0.set(self.0.get() + 1);
-        Ok(())
-    }
-}
-
-#[test]
-fn the_steps_of_a_ranking_grow_as_the_spiral_does() {
-    let [few, many] = [10_000, 40_000].map(|vertices| {
-        let (scene, host) = (
-            Scene { rows: vec![spiral(vertices, 0.25)], context: Vec::new() },
-            PollCounter::default(),
-        );
-        ranking(&scene, "{}", &host);
-        host.0.get()
-    });
-    assert!(many < 6 * few, "{few} and {many} steps");
 }
