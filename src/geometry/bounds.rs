@@ -60,6 +60,12 @@ impl Bounds {
         }
     }
 
+    /// The box after a change that keeps the order of X and of Y.
+    #[inline]
+    pub fn map(self, change: impl Fn(Coord) -> Coord) -> Self {
+        Self { min: change(self.min), max: change(self.max) }
+    }
+
     /// The box with `margin` added on every side.
     pub fn grown(self, margin: Coord) -> Self {
         if self.is_empty() {

@@ -6,9 +6,9 @@
 use std::sync::Arc;
 
 use super::varint::{Reader, put, put_bytes, zigzag};
-use super::{Key, Kind, Origin, Paths, Piece, Properties, Proxy, Record, Zooms};
+use super::{Key, Kind, Origin, Piece, Properties, Proxy, Record, Zooms};
 use crate::geometry::{Bounds, Coord};
-use crate::runtime::memory::{self, Grow};
+use crate::runtime::memory::Grow;
 use crate::{Error, Result};
 
 /// The lowest bits of the flags are a place in this list.
@@ -90,41 +90,36 @@ pub fn decode(
     pieces: &mut Vec<Piece>,
     wanted: impl Fn(&Piece) -> bool,
 ) -> Result<()> {
-    let (mut reader, mut latest) = (Reader(bytes), Latest::default());
+    // What is not wanted costs no allocation: the next piece is written over it.
+    let (mut reader, mut point) = (Reader(bytes), Coord::zero());
+    let mut piece = Piece::new(&Arc::default(), Kind::Point, [Vec::new()].into(), 0);
     while !reader.0.is_empty() {
         let flags = reader.number()?;
         let kind = *KINDS.get(flags as usize & 7).ok_or(Error::DamagedLayer)?;
         if flags & NEW_RECORD != 0 {
-            latest.record = read_record(&mut reader, &latest.record)?.into();
+            read_record(&mut reader, Arc::make_mut(&mut piece.record))?;
         }
         if flags & NEW_ZOOMS != 0 {
-            latest.zooms = Some(reader.array().map(|[first, last]| Zooms { first, last })?);
+            piece.zooms = reader.array().map(|[first, last]| Zooms { first, last })?;
         }
-        let size = f32::from_bits((reader.number()? as u32) << super::ROUGH_BITS);
-        let mut paths = Paths::new();
-        for _ in 0..if kind == Kind::Area { reader.count()?.max(1) } else { 1 } {
+        piece.size = f32::from_bits((reader.number()? as u32) << super::ROUGH_BITS);
+        piece.paths.resize(if kind == Kind::Area { reader.count()?.max(1) } else { 1 }, Vec::new());
+        for path in &mut piece.paths {
             let len = reader.count()?.max(1);
-            let mut path = memory::with_capacity(len + usize::from(kind == Kind::Area))?;
+            path.clear();
+            path.make_room(len + usize::from(kind == Kind::Area))?;
             for _ in 0..len {
-                latest.point = read_step(&mut reader, latest.point)?;
-                path.push(latest.point);
+                point = read_step(&mut reader, point)?;
+                path.push(point);
             }
             path.extend((kind == Kind::Area).then(|| path[0]));
-            paths.push(path);
         }
-        let proxy = (flags & HAS_PROXY != 0).then(|| read_proxy(&mut reader, kind, latest.point));
-        let piece = Piece {
-            record: Arc::clone(&latest.record),
-            kind,
-            paths,
-            zooms: latest.zooms.ok_or(Error::DamagedLayer)?,
-            size,
-            is_several: flags & IS_SEVERAL != 0,
-            is_minor: flags & IS_MINOR != 0,
-            proxy: proxy.transpose()?,
-        };
+        let proxy = (flags & HAS_PROXY != 0).then(|| read_proxy(&mut reader, kind, point));
+        (piece.kind, piece.proxy) = (kind, proxy.transpose()?);
+        (piece.is_several, piece.is_minor) = (flags & IS_SEVERAL != 0, flags & IS_MINOR != 0);
         if wanted(&piece) {
-            pieces.try_push(piece)?;
+            let paths = std::mem::take(&mut piece.paths);
+            pieces.try_push(piece.with_paths(paths))?;
         }
     }
     Ok(())
@@ -171,23 +166,21 @@ fn put_record(out: &mut Vec<u8>, record: &Record, before: &Record) {
     }
 }
 
-fn read_record(reader: &mut Reader, before: &Record) -> Result<Record> {
+/// Turns a record into the next one.
+fn read_record(reader: &mut Reader, record: &mut Record) -> Result<()> {
     let flags = reader.number()?;
     let has = |flag| flags & flag != 0;
-    let mut record = Record { min_zoom: before.min_zoom, ..Record::default() };
-    record.key = Key { order: before.key.order.wrapping_add(reader.signed()?), ..Key::default() };
-    if has(HAS_ID) {
-        record.id = Some(before.id.unwrap_or(0).wrapping_add(reader.signed()?));
-    }
+    record.key = Key { order: record.key.order.wrapping_add(reader.signed()?), ..Key::default() };
+    let step = has(HAS_ID).then(|| reader.signed()).transpose()?;
+    record.id = step.map(|step| record.id.unwrap_or(0).wrapping_add(step));
     if has(HAS_TIE) {
         record.key.tie = u64::from_le_bytes(reader.array()?);
     }
     if has(HAS_MEMBER) {
         record.key.member = reader.number()? as u32;
     }
-    if has(HAS_WEIGHT) {
-        record.weight = Some(f64::from_le_bytes(reader.array()?));
-    }
+    record.weight = has(HAS_WEIGHT).then(|| reader.array().map(f64::from_le_bytes)).transpose()?;
+    record.origin = None;
     if has(HAS_ORIGIN) {
         let [x, y] = [reader.array()?, reader.array()?].map(f64::from_le_bytes);
         record.origin =
@@ -196,11 +189,10 @@ fn read_record(reader: &mut Reader, before: &Record) -> Result<Record> {
     if has(NEW_MIN_ZOOM) {
         [record.min_zoom] = reader.array()?;
     }
-    record.properties = match has(NEW_PROPERTIES) {
-        true => Properties::from_bytes(reader.bytes()?),
-        false => before.properties.clone(),
-    };
-    Ok(record)
+    if has(NEW_PROPERTIES) {
+        record.properties = Properties::from_bytes(reader.bytes()?);
+    }
+    Ok(())
 }
 
 fn flag(is_set: bool, flag: u64) -> u64 {

@@ -1,5 +1,7 @@
 //! The properties of a row, packed into bytes. Rows with equal properties have equal bytes.
 
+use smallvec::SmallVec;
+
 use super::varint::{self, Reader};
 use crate::{Error, Result};
 
@@ -26,12 +28,12 @@ pub enum Value<'a> {
 
 /// The values of a row's columns, in their order.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Properties(Vec<u8>);
+pub struct Properties(SmallVec<[u8; 24]>);
 
 impl Properties {
     /// Adds the next column.
     pub fn push(&mut self, value: Value) {
-        let out = &mut self.0;
+        let out = &mut Vec::new();
         let mut text = |tag, text: &str| {
             out.push(tag);
             varint::put_bytes(out, text.as_bytes());
@@ -49,6 +51,7 @@ impl Properties {
             Value::Single(number) => out.extend([4].into_iter().chain(number.to_le_bytes())),
             Value::Double(number) => out.extend([5].into_iter().chain(number.to_le_bytes())),
         }
+        self.0.extend_from_slice(out);
     }
 
     /// The values.
@@ -72,7 +75,7 @@ impl Properties {
     }
 
     pub(super) fn from_bytes(bytes: &[u8]) -> Self {
-        Self(bytes.to_vec())
+        Self(SmallVec::from_slice(bytes))
     }
 }
 
