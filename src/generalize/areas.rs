@@ -34,6 +34,11 @@ pub(super) fn generalize(
     if areas.is_empty() {
         return Ok(Default::default());
     }
+    // A tile unites the pieces of a feature as it rounds them.
+    if scale.tile.is_some() && !scale.rules.merges && are_settled(&areas, scale) {
+        let tolerances = memory::filled(areas.len(), scale.tolerance())?;
+        return Ok((areas, tolerances));
+    }
     let mut may_weld = scale.rules.settings.options.snap != Snap::Off && !are_piled(&areas);
     loop {
         let mut hairline = None;
@@ -51,6 +56,13 @@ pub(super) fn generalize(
     }
 }
 
+/// Are pieces a coverage without gaps and specks, in which only outlines can be simpler?
+pub(super) fn are_settled(pieces: &[Piece], scale: &Scale) -> bool {
+    !scale.is_crowded()
+        && pieces.iter().all(|it| it.kind == Kind::Area && f64::from(it.size) >= scale.speck_area())
+        && are_tight(pieces, &scale.frame)
+}
+
 /// Do polygons lie many deep? Their outlines then cross everywhere, which no welding can close.
 fn are_piled(areas: &[Piece]) -> bool {
     let Bounds { min, max } = areas.iter().fold(Bounds::EMPTY, |all, it| all.union(it.bounds()));
@@ -59,7 +71,7 @@ fn are_piled(areas: &[Piece]) -> bool {
 
 /// Do polygons fill the frame with borders that match? Then every edge off the frame is there once
 /// in each direction, so hashes that change their sign with it add up to nothing.
-pub(super) fn are_tight(areas: &[Piece], frame: &Bounds) -> bool {
+fn are_tight(areas: &[Piece], frame: &Bounds) -> bool {
     let hash = |a, b| Digest::default().point(a).point(b).finish();
     let mut sum = 0_u64;
     for (at, ring) in areas.iter().flat_map(|area| area.paths.iter().enumerate()) {
@@ -277,7 +289,8 @@ fn surveyed<T>(
     work: impl FnOnce(&[Piece], Arrangement, &Survey) -> Result<T>,
 ) -> Result<T> {
     // As a polygon of its own, the frame closes the gaps that run on into the next cell.
-    let frame = areas.first().map(|like| frame_like(like, &scale.frame));
+    let mut frame = areas.first().map(|like| frame_like(like, &scale.frame));
+    piece::match_seams(&mut Vec::from_iter(areas.iter_mut().chain(&mut frame)), &scale.frame)?;
     let layer = piece::layer_of(areas.iter().chain(&frame))?;
     Arrangement::of(
         &layer,

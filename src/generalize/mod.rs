@@ -59,17 +59,15 @@ pub fn generalize(mut pieces: Vec<Piece>, scale: &Scale, host: &dyn Host) -> Res
 pub fn is_coarse_enough(pieces: &[Piece], scale: &Scale) -> bool {
     /// Fewer vertices than this take no time anyway.
     const FEW: usize = 256;
-    /// With edges of this many tolerances on average, simplifying drops about a fifth of them.
+    /// Edges of this many tolerances on average are about as long as simplifying leaves them.
     const LONG: f64 = 6.0;
     let vertices = pieces.iter().map(Piece::vertex_count).sum::<usize>();
     let edges = pieces.iter().flat_map(|piece| &piece.paths).flat_map(|path| path.array_windows());
     let lengths =
         edges.filter(|&&edge| !is_along(&scale.frame, edge)).map(|&[a, b]| distance(a, b));
     vertices > FEW
-        && !scale.is_crowded()
-        && pieces.iter().all(|it| it.kind == Kind::Area && f64::from(it.size) >= scale.speck_area())
         && lengths.sum::<f64>() >= LONG * scale.tolerance() * vertices as f64
-        && areas::are_tight(pieces, &scale.frame)
+        && areas::are_settled(pieces, scale)
 }
 
 /// The pieces of each kind, in the order of [`Kind`].

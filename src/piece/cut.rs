@@ -8,7 +8,7 @@ use crate::Result;
 use crate::geometry::predicates::{compare, key};
 use crate::geometry::{Bounds, Coord};
 use crate::round::centre;
-use crate::runtime::memory::Grow;
+use crate::runtime::memory::{self, Grow};
 
 /// A line of constant X or Y. What lies on it belongs to the side of the greater values.
 #[derive(Debug, Clone, Copy)]
@@ -184,6 +184,49 @@ pub fn normalize(pieces: &mut Vec<Piece>, window: &Bounds) {
         let row = |piece: &Piece| (piece.record.key.order, piece.record.key.member, piece.kind);
         row(a).cmp(&row(b)).then_with(|| by_points(&a.paths[0], &b.paths[0]))
     });
+}
+
+/// Gives each edge along a side or a middle line of a frame the vertices that other edges have
+/// there. Noding would too, but with a second pass over all edges.
+pub fn match_seams(pieces: &mut [&mut Piece], frame: &Bounds) -> Result<()> {
+    let places = [frame.min, frame.center(), frame.max];
+    let line_of = |[a, b]: [Coord; 2]| match (a.x == b.x, a.y == b.y) {
+        (true, false) => places.iter().position(|place| place.x == a.x),
+        (false, true) => places.iter().position(|place| place.y == a.y).map(|at| 3 + at),
+        _ => None,
+    };
+    let (mut lines, mut seams): ([Vec<Coord>; 6], _) = (Default::default(), Vec::new());
+    for path in pieces.iter_mut().flat_map(|piece| &mut piece.paths) {
+        let mut has_seam = false;
+        for (edge, line) in path.array_windows().filter_map(|&it| Some((it, line_of(it)?))) {
+            lines[line].try_extend(edge)?;
+            has_seam = true;
+        }
+        seams.try_extend(has_seam.then_some(path))?;
+    }
+    for line in &mut lines {
+        line.sort_unstable_by(|&a, &b| compare(a, b));
+        line.dedup();
+    }
+    for path in seams {
+        let mut matched = memory::with_capacity(path.len())?;
+        for &[a, b] in path.array_windows() {
+            matched.try_push(a)?;
+            if let Some(line) = line_of([a, b]).map(|line| &lines[line]) {
+                let [from, to] =
+                    [a, b].map(|end| line.partition_point(|&it| compare(it, end).is_lt()));
+                let between = line[from.min(to) + 1..from.max(to)].iter().copied();
+                if from < to {
+                    matched.try_extend(between)
+                } else {
+                    matched.try_extend(between.rev())
+                }?;
+            }
+        }
+        matched.try_push(path[path.len() - 1])?;
+        *path = matched;
+    }
+    Ok(())
 }
 
 /// Drops the vertices of a closed ring that `is_idle` between their neighbours.

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 pub use codec::{decode, encode};
-pub use cut::{Cut, clip, is_along, normalize, tidy};
+pub use cut::{Cut, clip, is_along, match_seams, normalize, tidy};
 pub use digest::Digest;
 pub use record::{Key, Origin, Record};
 pub use value::{Properties, Value};
