@@ -26,11 +26,13 @@ mod grid;
 mod losses;
 mod magnets;
 mod pixels;
+mod rings;
 
 pub use grid::Grid;
 pub(crate) use grid::centre;
 pub(crate) use losses::lost_links;
 pub(crate) use pixels::is_idle;
+pub(crate) use rings::{is_simple, round_rings};
 
 use crate::Result;
 use crate::geometry::{Bounds, Coord};
@@ -40,17 +42,6 @@ use crate::snap::{Collapsed, Faces, Features, Graph, Labels, node, rebuild};
 
 /// The layer on the grid. A row that collapses whole comes back empty.
 pub fn round(layer: &Layer, contexts: &[&Context], grid: &Grid, host: &dyn Host) -> Result<Layer> {
-    round_with(layer, contexts, grid, host, |_, _| Ok(()))
-}
-
-/// [`round`], which lets `inspect` see the rounded faces. What has collapsed is still among their edges.
-pub fn round_with(
-    layer: &Layer,
-    contexts: &[&Context],
-    grid: &Grid,
-    host: &dyn Host,
-    inspect: impl FnOnce(&Faces, &Labels) -> Result<()>,
-) -> Result<Layer> {
     let bounds = Bounds::of(layer.coords());
     let area = bounds.grown(Coord { x: grid.cell(), y: grid.cell() } * 2.0);
     grid.check(&bounds)?;
@@ -62,7 +53,6 @@ pub fn round_with(
     let index = node(&mut graph, |point| grid.point(centre(grid.in_cells(point))), host)?;
     let faces = Faces::new(&graph, index, host)?;
     let labels = Labels::new(&faces, host)?;
-    inspect(&faces, &labels)?;
     rebuild(&faces, &labels, Collapsed::Goes, host)
 }
 

@@ -224,7 +224,7 @@ fn may_pass([a, b]: [Coord; 2], centres: &Bounds) -> bool {
 
 /// Does a segment pass a pixel that is within the box of its ends' pixels? This is exact.
 #[inline]
-fn passes([a, b]: [Coord; 2], pixel: Coord) -> bool {
+pub(super) fn passes([a, b]: [Coord; 2], pixel: Coord) -> bool {
     if !may_pass([a, b], &Bounds::at(pixel)) {
         return false;
     }

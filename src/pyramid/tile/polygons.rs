@@ -1,26 +1,17 @@
 //! Rounds a tile's polygons together, which also unites the pieces of each feature.
-//!
-//! What is narrower than a unit collapses. Among neighbours that leaves no blank, but a lone hut
-//! or a thin river would vanish. Those get a *patch*: a triangle a unit wide, on open ground.
-
-use foldhash::HashSet;
 
 use super::cells::View;
 use super::features::{Feature, is_scar};
+use super::patches::{self, BLOCK, Loss};
 use crate::generalize::Arrangement;
-use crate::geometry::predicates::key;
-use crate::geometry::{Bounds, Coord};
+use crate::geometry::Bounds;
 use crate::layer::{Layer, RowId};
 use crate::piece::{self, Kind, Paths, distance, is_along, signed_area};
 use crate::round::{self, Grid, centre};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
-use crate::snap::{Face, Faces, Labels};
+use crate::snap::Face;
 use crate::{Error, Result};
-
-/// What collapses needs no patch if it is within a block of this many units that shows something.
-/// With larger blocks the blanks would pass the reach.
-const BLOCK: f64 = 3.0;
 
 /// Rounds the features. Their shells then run clockwise and their holes against that, as the
 /// specification asks.
@@ -32,41 +23,94 @@ pub fn round(features: &mut [Feature], view: &View, host: &dyn Host) -> Result<(
     if view.tile.depth >= view.terms.max_zoom {
         heal(features, view, host)?;
     }
-    let (layer, mut lost) = (layer_of(features.iter())?, Vec::new());
-    let mut rounded = round::round_with(&layer, &[], &Grid::INTEGERS, host, |faces, labels| {
-        find_lost_edges(faces, labels, &view.window, &mut lost)
-    })?;
-    for (feature, row) in features.iter().zip(0..) {
-        let specks = feature.parts.iter().map(|part| Bounds::of(&part[0]));
-        let specks =
-            specks.filter(|it| distance(it.min, it.max) < BLOCK && view.window.holds(it.center()));
-        lost.try_extend(specks.map(|bounds| (row, [centre(bounds.center()); 2])))?;
+    let (mut specks, mut losses, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+    for (at, feature) in features.iter().enumerate() {
+        let boxes = feature.parts.iter().map(|part| Bounds::of(&part[0]));
+        let small =
+            boxes.filter(|it| distance(it.min, it.max) < BLOCK && view.window.holds(it.center()));
+        specks.try_extend(small.map(|it| (at, [centre(it.center()); 2])))?;
     }
-    let mut owners = memory::collect(0..features.len() as u32)?;
-    if !lost.is_empty() {
-        rounded = patch(rounded, lost, &mut owners, host)?;
+    let rings = features.iter_mut().flat_map(|feature| &mut feature.parts).flatten();
+    round::round_rings(&mut memory::collect(rings)?, host)?;
+    for (at, feature) in features.iter_mut().enumerate() {
+        host.poll()?;
+        let is_sound = match &feature.parts[..] {
+            [part] => part.len() == 1 && round::is_simple(&part[0], &mut scratch)?,
+            _ => false,
+        };
+        if !is_sound {
+            rebuild(feature, at, &view.window, &mut losses, host)?;
+        }
     }
+    losses.try_extend(specks)?;
+    patches::add(features, losses, host)?;
 
-    features.iter_mut().for_each(|feature| feature.parts.clear());
-    for (row, owner) in rounded.row_ids().zip(owners) {
-        for (_, mut rings) in piece::parts_of(&rounded, row, |point| point) {
-            for (at, ring) in rings.iter_mut().enumerate() {
-                if (signed_area(ring) > 0.0) != (at == 0) {
-                    ring.reverse();
-                }
+    for rings in features.iter_mut().flat_map(|feature| &mut feature.parts) {
+        for (at, ring) in rings.iter_mut().enumerate() {
+            if (signed_area(ring) > 0.0) != (at == 0) {
+                ring.reverse();
             }
-            features[owner as usize].parts.try_push(rings)?;
         }
     }
     Ok(())
 }
 
-fn layer_of<'a>(features: impl Iterator<Item = &'a Feature>) -> Result<Layer> {
+/// Makes valid polygons of the rounded rings of a feature, and lists the edges that it no longer
+/// has on either side. Unless the rings crossed each other, no edge changes its way.
+fn rebuild(
+    feature: &mut Feature,
+    at: usize,
+    window: &Bounds,
+    losses: &mut Vec<Loss>,
+    host: &dyn Host,
+) -> Result<()> {
+    // A ring that has shrunk to a point or a line is lost whole, and so are the holes of such a shell.
+    let mut lose = |edge| losses.try_extend((!is_along(window, edge)).then_some((at, edge)));
+    for part in &mut feature.parts {
+        if let [a, b, _] = part[0][..] {
+            lose([a, b])?;
+        }
+        let has_shell = part[0].len() > 3;
+        part.retain(|ring| has_shell && ring.len() > 3);
+    }
+    feature.parts.retain(|part| !part.is_empty());
+    if feature.parts.is_empty() {
+        return Ok(());
+    }
+
+    let layer = layer_of([&*feature].into_iter())?;
+    let rebuilt = Arrangement::of(&layer, centre, host, |arrangement| {
+        let Arrangement { faces, labels } = &arrangement;
+        let (graph, is_open) = (faces.graph, |&face: &Face| labels[face].is_empty());
+        let open = [Face::OUTSIDE].into_iter().chain(faces.bounded()).filter(is_open);
+        for half in open.flat_map(|face| faces.boundary(face)) {
+            if graph.origin(half) < graph.origin(half.reversed()) && is_open(&faces.right(half)) {
+                lose(graph.segment(half.edge()))?;
+            }
+        }
+        arrangement.rebuild(|row| row, host)
+    });
+    let rebuilt = match rebuilt {
+        // Crossings that are rounded to whole units need not come to rest.
+        Err(Error::Tangled { .. }) => round::round(&layer, &[], &Grid::INTEGERS, host),
+        rebuilt => rebuilt,
+    };
+    feature.parts = memory::collect(polygons_of(&rebuilt?, RowId(0)))?;
+    Ok(())
+}
+
+/// A layer with each feature as a row.
+pub fn layer_of<'a>(features: impl Iterator<Item = &'a Feature>) -> Result<Layer> {
     let mut layer = Layer::new("row");
     for feature in features {
         piece::push_row(&mut layer, Kind::Area, &feature.parts)?;
     }
     Ok(layer)
+}
+
+/// The parts of such a row.
+pub fn polygons_of(layer: &Layer, row: RowId) -> impl Iterator<Item = Paths> {
+    piece::parts_of(layer, row, |point| point).map(|(_, rings)| rings)
 }
 
 /// Unites the pieces that cells have cut a feature into, and drops the vertices of the cuts.
@@ -79,96 +123,10 @@ fn heal(features: &mut [Feature], view: &View, host: &dyn Host) -> Result<()> {
     let layer = layer_of(cut.iter().map(|feature| &**feature))?;
     let united = Arrangement::of(&layer, |point| point, host, |it| it.rebuild(|row| row, host))?;
     for (feature, row) in cut.iter_mut().zip(united.row_ids()) {
-        feature.parts =
-            memory::collect(piece::parts_of(&united, row, |point| point).map(|(_, rings)| rings))?;
+        feature.parts = memory::collect(polygons_of(&united, row))?;
         for ring in feature.parts.iter_mut().flatten() {
             piece::tidy(ring, |corner| is_scar(corner, view));
         }
     }
     Ok(())
-}
-
-/// Lists the edges with open ground on both sides, each with a row that had it.
-fn find_lost_edges(
-    faces: &Faces,
-    labels: &Labels,
-    window: &Bounds,
-    lost: &mut Vec<(u32, [Coord; 2])>,
-) -> Result<()> {
-    let graph = faces.graph;
-    let open =
-        [Face::OUTSIDE].into_iter().chain(faces.bounded()).filter(|&face| labels[face].is_empty());
-    for half in open.flat_map(|face| faces.boundary(face)) {
-        let (edge, is_first) = (half.edge(), graph.origin(half) < graph.origin(half.reversed()));
-        if is_first
-            && labels[faces.right(half)].is_empty()
-            && !is_along(window, graph.segment(edge))
-        {
-            let owner = graph.sets.members(graph.owners(edge)).next();
-            lost.try_extend(
-                owner.map(|rank| (graph.features.get(rank).row.0, graph.segment(edge))),
-            )?;
-        }
-    }
-    Ok(())
-}
-
-/// Adds patches for what was `lost` as rows of their own, and their features to `owners`.
-fn patch(
-    rounded: Layer,
-    lost: Vec<(u32, [Coord; 2])>,
-    owners: &mut Vec<u32>,
-    host: &dyn Host,
-) -> Result<Layer> {
-    let block = |point: Coord| key(centre(point / BLOCK));
-    memory::probe(2 * size_of::<Coord>() * rounded.coords().len())?;
-    let mut shown = HashSet::from_iter(rounded.coords().iter().map(|&point| block(point)));
-    let (count, mut patches) = (owners.len(), Vec::new());
-    for (row, [a, b]) in lost {
-        let is_excused =
-            distance(a, b) <= 2.0 * BLOCK && shown.contains(&block(a)) && shown.contains(&block(b));
-        if !is_excused {
-            shown.extend([block(a), block(b)]);
-            let b = if a == b { a + Coord { x: 1.0, y: 0.0 } } else { b };
-            let aside =
-                if (b.x - a.x).abs() >= (b.y - a.y).abs() { (0.0, 1.0) } else { (1.0, 0.0) };
-            patches.try_push((row, Paths::from([vec![a, b, b + aside.into(), a]])))?;
-        }
-    }
-    if patches.is_empty() {
-        return Ok(rounded);
-    }
-    let mut layer = rounded.rewritten(&crate::layer::Unchanged, host)?;
-    patches.sort_by_key(|&(row, _)| row);
-    let mut heirs = memory::collect(0..count as u32)?;
-    for own in patches.chunk_by(|a, b| a.0 == b.0) {
-        // A row with no outline left cannot take ground, so then its patches stay a row.
-        let row = own[0].0;
-        heirs.try_push(if rounded.vertices_of(RowId(row)).is_empty() {
-            owners.len() as u32
-        } else {
-            row
-        })?;
-        owners.try_push(row)?;
-        piece::push_row(
-            &mut layer,
-            Kind::Area,
-            &Vec::from_iter(own.iter().map(|(_, rings)| rings.clone())),
-        )?;
-    }
-    let patched = Arrangement::of(&layer, centre, host, |mut arrangement| {
-        for face in arrangement.faces.bounded() {
-            let mut label = std::mem::take(&mut arrangement.labels[face]);
-            let first = label.first().copied();
-            label.retain(|rank| (arrangement.place(*rank) as usize) < count);
-            label.extend(first.filter(|_| label.is_empty()));
-            arrangement.labels[face] = label;
-        }
-        arrangement.rebuild(|row| heirs[row as usize], host)
-    });
-    match patched {
-        // Crossings that are rounded to whole units need not come to rest.
-        Err(Error::Tangled { .. }) => Ok(rounded),
-        patched => patched,
-    }
 }
