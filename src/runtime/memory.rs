@@ -5,17 +5,31 @@
 
 use std::collections::{BinaryHeap, HashMap};
 use std::hash::{BuildHasher, Hash};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 
 use crate::{Error, Result};
 
-static IN_USE: AtomicUsize = AtomicUsize::new(0);
+/// A tally goes into the total when it is this far from zero.
+const STEP: isize = 16 << 10;
+
+static IN_USE: Counter = Counter(AtomicIsize::new(0));
+/// What is not in the total yet. Threads that shared one counter would spend their time on it.
+static TALLIES: [Counter; 16] = [const { Counter(AtomicIsize::new(0)) }; _];
 static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+/// A number of bytes, in a cache line of its own.
+#[repr(align(128))]
+struct Counter(AtomicIsize);
 
 /// Notes that an allocation went from `before` to `after` bytes.
 #[inline]
 pub fn record(before: usize, after: usize) {
-    IN_USE.fetch_add(after.wrapping_sub(before), Relaxed);
+    let change = after.wrapping_sub(before) as isize;
+    // Any tally is right. Stacks are 2 MB apart, so this gives most threads their own.
+    let Counter(tally) = &TALLIES[((&raw const change).addr() >> 21) % TALLIES.len()];
+    if (tally.fetch_add(change, Relaxed) + change).abs() > STEP {
+        IN_USE.0.fetch_add(tally.swap(0, Relaxed), Relaxed);
+    }
 }
 
 /// Sets how many bytes the process may hold at once.
@@ -27,7 +41,7 @@ pub fn set_limit(bytes: usize) {
 #[inline]
 pub fn admit(bytes: usize) -> Result<()> {
     let limit = LIMIT.load(Relaxed);
-    if IN_USE.load(Relaxed).saturating_add(bytes) > limit {
+    if (IN_USE.0.load(Relaxed).max(0) as usize).saturating_add(bytes) > limit {
         return Err(Error::MemoryLimit(limit));
     }
     Ok(())
