@@ -5,6 +5,8 @@
 //! Outlines that crossed still do, and not in a vertex. What has collapsed stays in its ring, as
 //! edges that run to and fro, so a ring that is not [simple](is_simple) has to be rebuilt.
 
+use foldhash::HashMap;
+
 use super::centre;
 use super::pixels::passes;
 use crate::Result;
@@ -20,9 +22,13 @@ const MOST_SQUARES: f64 = 8.0;
 const MOST_LOOKS: usize = 64;
 
 /// Rounds each vertex, and leads each edge through the pixels of all vertices that it passes.
+/// The coordinates are those of a tile, and so under 2 to the power of 25.
 pub fn round_rings(rings: &mut [&mut Vec<Coord>], host: &dyn Host) -> Result<()> {
     let corners = rings.iter().flat_map(|ring| &ring[1..]).map(|&point| centre(point));
-    let (hot, mut led) = (HotPixels::new(&memory::collect(corners)?)?, Vec::new());
+    let (mut centres, mut seen) = (memory::collect(corners)?, HashMap::default());
+    memory::reserve_in(&mut seen, centres.len())?;
+    centres.retain(|centre| seen.insert((centre.x as i32, centre.y as i32), ()).is_none());
+    let (hot, mut led) = (HotPixels::new(&centres)?, Vec::new());
     for ring in rings {
         led.clear();
         led.try_push(centre(ring[0]))?;
@@ -39,7 +45,7 @@ pub fn round_rings(rings: &mut [&mut Vec<Coord>], host: &dyn Host) -> Result<()>
     Ok(())
 }
 
-/// Centres of pixels, sorted into the squares of a grid, row by row. One may be there twice.
+/// Distinct centres of pixels, sorted into the squares of a grid, row by row.
 struct HotPixels {
     origin: Coord,
     /// The side of a square is 2 to this power.
@@ -116,8 +122,7 @@ impl HotPixels {
 }
 
 /// Does a rounded ring enclose something, and nowhere touch itself? It errs towards no.
-///
-/// Its coordinates have to be under 2 to the power of 25, so that their products are exact.
+/// Its coordinates are so small that their products are exact.
 pub fn is_simple(ring: &[Coord], edges: &mut Vec<(Bounds, u32)>) -> Result<bool> {
     let count = ring.len() - 1;
     let turns_back = |at: usize| {

@@ -239,6 +239,16 @@ def a_wider_buffer_holds_a_farther_point() -> None:
 
 
 @case
+def a_canal_that_rounds_to_a_straight_line_shows() -> None:
+    corners = "ST_MakeEnvelope(1e5, 1e5, 154000, 100006, 3857)"
+    create(f"SELECT 1 AS id, ST_Segmentize({corners}, 9000) AS geom")
+    for zoom in range(2, 10):
+        tile = Tile.at(zoom, (1e5, 1e5))
+        west, _, east, _ = shapely.total_bounds(shown(tile).shapes)
+        check(east - west >= min(54000 / tile.pixel, 100) - 2 * UNIT, zoom, west, east)
+
+
+@case
 def a_small_loop_shows_in_an_empty_tile() -> None:
     create(row("SRID=3857;LINESTRING(100000 100000,100300 100000,100300 100300,100000 100000)"))
     check(shown(Tile.at(3, (1e5, 1e5))).ids == [1])

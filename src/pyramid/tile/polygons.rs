@@ -4,7 +4,7 @@ use super::cells::View;
 use super::features::{Feature, is_scar};
 use super::patches::{self, BLOCK, Loss};
 use crate::generalize::Arrangement;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Coord, cross};
 use crate::layer::{Layer, RowId};
 use crate::piece::{self, Kind, Paths, distance, is_along, signed_area};
 use crate::round::{self, Grid, centre};
@@ -64,14 +64,16 @@ fn rebuild(
     losses: &mut Vec<Loss>,
     host: &dyn Host,
 ) -> Result<()> {
-    // A ring that has shrunk to a point or a line is lost whole, and so are the holes of such a shell.
     let mut lose = |edge| losses.try_extend((!is_along(window, edge)).then_some((at, edge)));
+    // An arrangement has no edges for a ring that lies on one line.
+    let is_flat =
+        |ring: &[Coord]| ring[1..].iter().all(|&it| cross(ring[1] - ring[0], it - ring[0]) == 0.0);
     for part in &mut feature.parts {
-        if let [a, b, _] = part[0][..] {
-            lose([a, b])?;
+        if is_flat(&part[0]) {
+            part[0].array_windows().try_for_each(|&edge| lose(edge))?;
+            part.clear();
         }
-        let has_shell = part[0].len() > 3;
-        part.retain(|ring| has_shell && ring.len() > 3);
+        part.retain(|ring| !is_flat(ring));
     }
     feature.parts.retain(|part| !part.is_empty());
     if feature.parts.is_empty() {
