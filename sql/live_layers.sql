@@ -111,6 +111,31 @@ BEGIN
     $sql$::text);
 END $body$;
 
+CREATE FUNCTION @extschema@._topo_simplify_volunteer(pieces regclass) RETURNS bigint
+AS 'MODULE_PATHNAME', 'topo_simplify_layer_volunteer' LANGUAGE c STRICT;
+
+-- Works for the refresh that has the layer, if any, and then waits for it to end. One that has only
+-- just begun is given half a second to ask for help. A caller with a lock_timeout only waits.
+CREATE FUNCTION @extschema@._topo_simplify_take_turn(pieces regclass) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    turn text := format('SELECT true FROM %s WHERE _tile_cell = 0 FOR NO KEY UPDATE', pieces);
+    is_ours boolean;
+    jobs bigint;
+BEGIN
+    FOR attempt IN 1..25 LOOP
+        EXECUTE turn || ' SKIP LOCKED' INTO is_ours;
+        EXIT WHEN is_ours OR current_setting('lock_timeout') <> '0';
+        jobs := @extschema@._topo_simplify_volunteer(pieces);
+        IF jobs IS NOT NULL THEN
+            RAISE DEBUG 'made % cells and tiles for another refresh', jobs;
+            EXIT;
+        END IF;
+        PERFORM pg_sleep(0.02);
+    END LOOP;
+    EXECUTE turn;
+END $$;
+
 -- Refreshes take turns by the lock on the layer's first row, which holds up no reader and no writer. One
 -- that changes the layer also rewrites that row, so that another with an older snapshot fails.
 CREATE FUNCTION @extschema@._topo_simplify_refresh_layer(layer_schema name, layer_name text)
@@ -135,11 +160,13 @@ BEGIN
                 ELSE format('%I, or a table or column that it reads,', layer_name || '_source') END),
             HINT = 'Create it again with the option replace, or drop it with ST_DropTileLayer.';
     END IF;
-    EXECUTE format('SELECT FROM %s WHERE _tile_cell = 0 FOR NO KEY UPDATE', pieces);
+    PERFORM @extschema@._topo_simplify_take_turn(pieces);
     PERFORM @extschema@._topo_simplify_check_notes(edits);
     EXECUTE format('SELECT EXISTS (SELECT FROM %s)', edits) INTO has_edits;
     IF has_edits THEN
         EXECUTE format('UPDATE %s SET _tile_data = _tile_data WHERE _tile_cell = 0', pieces);
+        -- The source is locked first, as no deadlock with a volunteer would be detected.
+        PERFORM @extschema@._topo_simplify_run(format('SELECT FROM %s LIMIT 0', source));
         RETURN QUERY EXECUTE @extschema@._topo_simplify_refresh_statement(pieces, source, edits);
     END IF;
 EXCEPTION WHEN OTHERS OR query_canceled THEN
@@ -167,5 +194,9 @@ COMMENT ON FUNCTION @extschema@._topo_simplify_revise(regclass, text, text, text
     'Internal: the rows that a live tile layer gains and loses by its edits, and the tiles that change.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_refresh_statement(regclass, regclass, regclass) IS
     'Internal: the statement that applies the edits to a live tile layer.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_volunteer(regclass) IS
+    'Internal: makes cells and tiles for another connection''s refresh, and counts them.';
+COMMENT ON FUNCTION @extschema@._topo_simplify_take_turn(regclass) IS
+    'Internal: locks a live tile layer for a refresh, and helps the one that has it meanwhile.';
 COMMENT ON FUNCTION @extschema@._topo_simplify_refresh_layer(name, text) IS
     'Internal: does the work of ST_RefreshTileLayer.';

@@ -11,7 +11,7 @@ use crate::layer::{Context, Layer, RowId};
 use crate::options::Snap;
 use crate::piece::{self, Digest, Kind, Paths, Piece, Proxy, distance, is_along, parts_of};
 use crate::round::centre;
-use crate::runtime::host::Host;
+use crate::runtime::host::{Host, Quiet};
 use crate::runtime::memory::{self, Grow};
 use crate::snap::{Collapsed, Faces, Features, Graph, Label, Labels, Rank, node, rebuild};
 
@@ -34,8 +34,12 @@ pub(super) fn generalize(
     if areas.is_empty() {
         return Ok(Default::default());
     }
-    // A tile unites the pieces of a feature as it rounds them.
-    if scale.tile.is_some() && !scale.rules.merges && are_settled(&areas, scale) {
+    // A leaf has united the pieces of each row, and no piece of it has a proxy.
+    if !scale.rules.merges
+        && areas.iter().all(|it| it.proxy.is_none())
+        && are_settled(&areas, scale)
+    {
+        areas.iter_mut().for_each(|area| area.proxy = Some(own_proxy(area, area.measure())));
         let tolerances = memory::filled(areas.len(), scale.tolerance())?;
         return Ok((areas, tolerances));
     }
@@ -56,10 +60,12 @@ pub(super) fn generalize(
     }
 }
 
-/// Are pieces a coverage without gaps and specks, in which only outlines can be simpler?
+/// Are pieces a single coverage without gaps and specks, in which only outlines can be simpler?
 pub(super) fn are_settled(pieces: &[Piece], scale: &Scale) -> bool {
+    let size = scale.frame.max - scale.frame.min;
     !scale.is_crowded()
         && pieces.iter().all(|it| it.kind == Kind::Area && f64::from(it.size) >= scale.speck_area())
+        && pieces.iter().map(Piece::measure).sum::<f64>() < 1.5 * size.x * size.y
         && are_tight(pieces, &scale.frame)
 }
 
@@ -247,7 +253,7 @@ fn weld(
     let context = Context::from(piece::layer_of(lines.chain([&frame]))?);
     let terms =
         Cleaning { distance, is_coverage: false, despikes, merge_area: 0.0, units: Units::Planar };
-    let (layer, host) = (piece::layer_of(areas)?, &super::outlines::Quiet(host));
+    let (layer, host) = (piece::layer_of(areas)?, &Quiet(host));
     let cleaned = match clean(&layer, &[&context], &terms, host) {
         // Thousands of edges within a hairline are no sliver, and are left to be drawn as they are.
         Err(crate::Error::DistanceTooLarge(_)) => {
@@ -306,9 +312,7 @@ fn surveyed<T>(
             for (area, &amount) in
                 areas.iter_mut().zip(&survey.inks).filter(|(area, _)| area.proxy.is_none())
             {
-                let spread = area.bounds();
-                area.proxy =
-                    Some(Proxy { anchor: anchor(area, &spread), stray: 0.0, spread, amount });
+                area.proxy = Some(own_proxy(area, amount));
             }
             work(areas, arrangement, &survey)
         },
@@ -317,6 +321,12 @@ fn surveyed<T>(
 
 fn frame_like(piece: &Piece, frame: &Bounds) -> Piece {
     piece.with_paths(Paths::from_buf([frame.ring()]))
+}
+
+/// The proxy of a polygon that stands for itself, with so much ink.
+fn own_proxy(area: &Piece, amount: f64) -> Proxy {
+    let spread = area.bounds();
+    Proxy { anchor: anchor(area, &spread), stray: 0.0, spread, amount }
 }
 
 /// A point of a polygon near its middle.

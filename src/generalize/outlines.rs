@@ -8,7 +8,7 @@ use crate::layer::{Context, Rewrite};
 use crate::options::{Options, Snap};
 use crate::piece::{self, Kind, Paths, Piece, distance};
 use crate::round::centre;
-use crate::runtime::host::Host;
+use crate::runtime::host::{Host, Quiet};
 use crate::runtime::memory::{self, Grow};
 use crate::simplify::{self, Job, Settings};
 use crate::{Result, pipeline};
@@ -16,15 +16,6 @@ use crate::{Result, pipeline};
 /// The simplifier keeps every place where lines cross, so it cannot thin a scribble. Beyond this
 /// coarseness, a crowded tile gives up on those places.
 const UNGUARDED_FROM: f64 = 4.0;
-
-/// A host that keeps a stage's notices from the user, as they are about one cell.
-pub(super) struct Quiet<'a>(pub &'a dyn Host);
-
-impl Host for Quiet<'_> {
-    fn poll(&self) -> Result<()> {
-        self.0.poll()
-    }
-}
 
 /// Simplifies polygons and lines together, each within its tolerance.
 pub(super) fn simplify(

@@ -24,7 +24,7 @@ impl Host for Backend {
     /// A cancel unwinds from here, which frees the engine's memory on the way.
     fn poll(&self) -> Result<()> {
         if is_interrupt_pending() {
-            // SAFETY: this is the backend's thread, and any helpers are at rest.
+            // SAFETY: this is the backend's thread, and any other is at rest or owns its data.
             unsafe { ffi::ProcessInterrupts() };
         }
         check_memory()

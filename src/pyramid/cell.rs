@@ -26,9 +26,9 @@ pub struct Cell {
 /// What a layer may store for a cell. The numbers are part of the stored format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Slot {
-    /// Its pieces in full detail. A cell has this or a model, unless it is empty.
+    /// Its pieces in full detail. A cell has this or children, unless it is empty.
     Leaf = 1,
-    /// Its children's pieces, generalized.
+    /// The pieces of its leaf or of its children, generalized. Only an empty cell has none.
     Model = 2,
     /// The encoded tile of the same square.
     Tile = 3,

@@ -52,16 +52,15 @@ pub fn between(old: &[u8], new: &[u8], served: Zooms) -> Result<Vec<Change>> {
 
     let mut changes: Vec<Change> = Vec::new();
     for (piece, bounds) in rows.into_values().map(|(at, bounds)| (&pieces[at], bounds)) {
-        let zooms = Zooms {
-            first: piece.zooms.first.max(served.first),
-            last: piece.zooms.last.min(served.last),
-        };
-        if zooms.first > zooms.last {
+        // The last zoom of a model's shapes is only for its rows.
+        let is_point = matches!(piece.kind, Kind::Point | Kind::Label);
+        let last = if is_point { piece.zooms.last.min(served.last) } else { served.last };
+        let first = piece.zooms.first.max(served.first);
+        if first > last {
             continue;
         }
-        // A crowded tile keeps the points of the zoom before.
-        let is_point = matches!(piece.kind, Kind::Point | Kind::Label);
-        let zooms = Zooms { last: zooms.last.saturating_add(is_point.into()), ..zooms };
+        // A crowded tile draws on the zoom before.
+        let zooms = Zooms { first, last: last.saturating_add(1) };
         let mut change = Change { bounds, zooms };
         let is_full = changes.len() == MOST_PER_CELL;
         for other in
@@ -130,8 +129,7 @@ impl Change {
         while let Some(tile) = pending.pop() {
             let (window, side) = (terms.window(tile), terms.world.side(tile.depth));
             let turned = |turn: f64| {
-                let shift = Coord { x: turn * terms.world.side(0), y: 0.0 };
-                Bounds { min: self.bounds.min + shift, max: self.bounds.max + shift }
+                self.bounds.map(|it| it + Coord { x: turn * terms.world.side(0), y: 0.0 })
             };
             if ![0.0, -1.0, 1.0].into_iter().any(|turn| window.meets(&turned(turn))) {
                 continue;

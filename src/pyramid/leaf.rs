@@ -54,7 +54,7 @@ fn order_by_content(pieces: &mut [Piece], host: &dyn Host) -> Result<()> {
     Ok(())
 }
 
-/// Thins points zoom by zoom, as far up as the leaf serves, and appends each with its zooms. A
+/// Thins points zoom by zoom, up to that after its model's, and appends each with its zooms. A
 /// point whose count changes comes once for each count.
 fn rank_points(
     mut points: Vec<Piece>,
@@ -63,7 +63,7 @@ fn rank_points(
     out: &mut Vec<Piece>,
     host: &dyn Host,
 ) -> Result<()> {
-    for zoom in (cell.zoom().unwrap_or(0).max(terms.min_zoom)..terms.max_zoom).rev() {
+    for zoom in ((cell.zoom().unwrap_or(0) + 1).max(terms.min_zoom)..terms.max_zoom).rev() {
         let (hidden, shown): (Vec<_>, _) =
             points.into_iter().partition(|point| point.zooms.first > zoom);
         out.try_extend(hidden)?;
@@ -92,7 +92,7 @@ fn rank_points(
 /// What a live layer keeps beside a leaf, to make it again.
 #[derive(Debug, Default)]
 pub struct Trail {
-    /// The weight of its load.
+    /// The weight of its load, if that is not too heavy for a leaf, and else one more than a leaf may have.
     pub weight: usize,
     /// Boxes in the source's own coordinates, which between them meet the box of each of its rows.
     /// They find those rows in any projection, where the cell's own square might not.
@@ -116,7 +116,7 @@ impl Trail {
     /// Its stored form.
     pub fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        varint::put(&mut bytes, self.weight.min(super::split::LEAF_WEIGHT + 1) as u64);
+        varint::put(&mut bytes, self.weight as u64);
         let values = self.boxes.iter().flat_map(|Bounds { min, max }| [min.x, min.y, max.x, max.y]);
         bytes.extend(values.flat_map(f64::to_le_bytes));
         bytes

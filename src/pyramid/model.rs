@@ -1,8 +1,11 @@
-//! A model: the pieces of a cell's children, generalized to the cell's zoom.
+//! A model: the pieces of a cell's children, or of its leaf, generalized to the cell's zoom.
 //!
 //! It also decides the rows that users' own queries see. A piece that comes through unchanged
 //! keeps its deepest zoom, and becomes a row only in the cell that at last changes it. So a short
 //! street is stored once, and not once for each zoom.
+//!
+//! Rows take far more space than a model. So where a model is not much smaller than its parts,
+//! their rows serve its zoom as well, and its own pieces are *spare*: their zooms end before its own.
 
 use foldhash::{HashMap, HashSet};
 
@@ -13,21 +16,26 @@ use crate::piece::{self, Digest, Kind, Piece, Zooms};
 use crate::runtime::host::Host;
 use crate::runtime::memory::{self, Grow};
 
+/// A row takes as much space as this many vertices, besides its own.
+const ROW_VERTICES: usize = 8;
+
 /// The stored form of a cell's model, and the pieces that it makes rows of, given the stored forms
-/// of its children.
+/// of its children's models, or of its own leaf.
 pub fn make(
-    children: &[Vec<u8>],
+    parts: &[Vec<u8>],
+    is_leaf: bool,
     cell: Cell,
     terms: &Terms,
     host: &dyn Host,
 ) -> Result<(Vec<u8>, Vec<Piece>)> {
     let (mut bytes, mut inputs) = (Vec::new(), Vec::new());
-    let Some(zoom) = cell.zoom().filter(|&zoom| zoom >= terms.min_zoom) else {
-        return Ok((bytes, inputs));
-    };
-    children.iter().try_for_each(|child| piece::decode(child, &mut inputs, |_| true))?;
+    let zoom = cell.zoom().filter(|&zoom| zoom >= terms.min_zoom);
+    if zoom.is_some() || is_leaf {
+        parts.iter().try_for_each(|part| piece::decode(part, &mut inputs, |_| true))?;
+    }
+    let Some(zoom) = zoom else { return Ok((bytes, inputs)) };
     // Models for zooms deeper than `max_zoom` only keep each step small, and are never shown. A leaf's
-    // points are thinned already, so of those only the ones that its own zoom shows are taken.
+    // points are thinned already, so of those only the ones that the next deeper zoom shows are taken.
     let shown_at = zoom.min(terms.max_zoom);
     let alive = inputs
         .iter()
@@ -39,25 +47,48 @@ pub fn make(
     memory::reserve_in(&mut places, inputs.len())?;
     places.extend(inputs.iter().enumerate().map(|(at, piece)| (look(piece, terms).finish(), at)));
     let mut goes_on = memory::filled(inputs.len(), false)?;
-    for piece in &mut outputs {
-        let same = places.remove(&look(piece, terms).finish());
-        same.into_iter().for_each(|at| goes_on[at] = true);
-        piece.zooms = Zooms {
-            first: piece.record.min_zoom,
-            last: same.map_or(shown_at, |at| inputs[at].zooms.last),
-        };
+    let origins =
+        memory::collect(outputs.iter().map(|it| places.remove(&look(it, terms).finish())))?;
+    origins.iter().flatten().for_each(|&at| goes_on[at] = true);
+    let is_spare = may_spare(zoom, terms) && is_worth_sparing(&inputs, &outputs, zoom);
+    // The first zoom that the changed inputs serve. The outputs end just before.
+    let first = |piece: &Piece| shown_at + u8::from(!is_spare || !is_shape(piece));
+    for (piece, origin) in outputs.iter_mut().zip(origins) {
+        let last = origin.map_or(first(piece) - 1, |at| inputs[at].zooms.last);
+        piece.zooms = Zooms { first: piece.record.min_zoom, last };
     }
     piece::encode(&outputs, &mut bytes)?;
 
     let mut rows = Vec::new();
     for (piece, _) in inputs.into_iter().zip(goes_on).filter(|&(_, goes_on)| !goes_on) {
-        let zooms = Zooms { first: piece.zooms.first.max(shown_at + 1), ..piece.zooms };
+        let zooms = Zooms { first: piece.zooms.first.max(first(&piece)), ..piece.zooms };
         rows.try_extend((zooms.first <= zooms.last).then_some(Piece { zooms, ..piece }))?;
     }
     if zoom == terms.min_zoom {
-        rows.try_extend(outputs)?;
+        piece::decode(&bytes, &mut rows, |_| true)?;
     }
     Ok((bytes, rows))
+}
+
+fn is_shape(piece: &Piece) -> bool {
+    piece.kind <= Kind::Line
+}
+
+/// Does a zoom show the same features and properties as the next deeper one, in less detail?
+fn may_spare(zoom: u8, terms: &Terms) -> bool {
+    (terms.min_zoom + 1..terms.max_zoom).contains(&zoom)
+        && !terms.rules.merges
+        && !terms.rules.column_zooms.contains(&(zoom + 1))
+}
+
+/// Are the outputs at least two fifths of the inputs, most of which have to be rows anyway?
+fn is_worth_sparing(inputs: &[Piece], outputs: &[Piece], zoom: u8) -> bool {
+    let size = |pieces: &[Piece], counts: &dyn Fn(&Piece) -> bool| -> usize {
+        let counted = pieces.iter().filter(|piece| is_shape(piece) && counts(piece));
+        counted.map(|piece| ROW_VERTICES + piece.vertex_count()).sum()
+    };
+    let (before, after) = (size(inputs, &|_| true), size(outputs, &|_| true));
+    5 * after >= 2 * before && 2 * size(inputs, &|piece| piece.zooms.last <= zoom) < after
 }
 
 /// A hash of all that a tile shows of a piece.

@@ -7,10 +7,9 @@ use std::collections::BTreeSet;
 
 use super::cell::Slot;
 use super::leaf::Trail;
-use super::split::LEAF_WEIGHT;
 use super::store::{Sink, Store};
 use super::works::{Shape, Works};
-use super::{Cell, Disk, Intake, Terms};
+use super::{Cell, Disk, Door, Intake, Terms};
 use crate::Result;
 use crate::geometry::Bounds;
 use crate::layer::Layer;
@@ -76,8 +75,9 @@ impl<'a> Revision<'a> {
         self.targets = BTreeSet::from([Cell::ROOT]);
     }
 
-    /// Applies the edits.
-    pub fn apply(mut self, source: &dyn Source) -> Result<()> {
+    /// Applies the edits, with the help of whoever comes to the door.
+    pub fn apply(mut self, source: &dyn Source, door: Option<&'a Door>) -> Result<()> {
+        self.works.door = door;
         let mut targets = std::mem::take(&mut self.targets);
         while !targets.is_empty() {
             let mut boxes = self.boxes.clone().filter(|_| !targets.contains(&Cell::ROOT));
@@ -106,7 +106,7 @@ impl<'a> Revision<'a> {
                 Shape::Empty => {}
             }
         }
-        Ok(is_empty || (cell.zoom().is_some() && weight <= LEAF_WEIGHT))
+        Ok(is_empty || (cell.zoom().is_some() && weight <= self.terms.leaf_weight()))
     }
 
     /// The trail of a cell, which is empty unless it is a leaf.

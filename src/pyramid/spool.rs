@@ -1,6 +1,7 @@
 //! Pieces on their way down the quadtree, which go to disk when they are many.
 
 use crate::Result;
+use crate::geometry::Bounds;
 use crate::piece::{self, Piece};
 use crate::runtime::memory::{self, Grow};
 
@@ -51,11 +52,15 @@ pub struct Spool {
     written: Vec<Extent>,
     held: Vec<Piece>,
     footprint: usize,
+    /// The box of all its pieces, and the number of their vertices.
+    pub span: Option<(Bounds, usize)>,
 }
 
 impl Spool {
     /// Adds a piece.
     pub fn push(&mut self, piece: Piece, disk: &dyn Disk) -> Result<()> {
+        let (bounds, vertices) = self.span.unwrap_or((Bounds::EMPTY, 0));
+        self.span = Some((bounds.union(piece.bounds()), vertices + piece.vertex_count()));
         self.footprint += piece.footprint();
         self.held.try_push(piece)?;
         if self.footprint > MOST_HELD {
@@ -70,7 +75,7 @@ impl Spool {
 
     /// Does it have no piece?
     pub fn is_empty(&self) -> bool {
-        self.held.is_empty() && self.written.is_empty()
+        self.span.is_none()
     }
 
     /// Hands over each piece.

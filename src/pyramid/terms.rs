@@ -124,6 +124,13 @@ impl Terms {
         }
     }
 
+    /// A leaf has at most this many vertices inside it, however many edges only cross it. With more,
+    /// a tile that is made on request would take longer, and would often be crowded; with fewer,
+    /// more tiles and models would be stored.
+    pub(super) fn leaf_weight(&self) -> usize {
+        (self.options.max_bytes / 32).clamp(512, 16_384)
+    }
+
     /// The scale of a zoom, within a frame.
     pub(super) fn scale(&self, zoom: u8, frame: Bounds) -> Scale<'_> {
         let (pixel, cell_side) =

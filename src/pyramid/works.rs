@@ -5,21 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cell::Slot;
 use super::changes::{self, Change};
-use super::leaf::{self, Trail};
+use super::job::{Input, Job, Made};
+use super::pool::{Pool, with_pool};
 use super::split::Load;
 use super::spool::Disk;
 use super::store::{Empty, Entry, HEADER, Shelf, Sink, Store};
-use super::{Cell, Intake, Terms, model, tile};
+use super::{Cell, Door, Intake, Terms, tile};
 use crate::Result;
-use crate::piece::{self, Digest, Piece, Zooms};
-use crate::runtime::host::{Host, each_part};
+use crate::piece::{Digest, Piece, Zooms};
+use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
-
-/// The threads are given cells until they have about this many stored bytes between them. The
-/// work takes some tens of times as much memory.
-const BATCH_BYTES: usize = 1 << 20;
-/// A vertex takes about this many stored bytes.
-const VERTEX_BYTES: usize = 8;
 
 /// Makes a new layer of some rows.
 pub fn build(
@@ -40,7 +35,7 @@ pub fn build(
 pub enum Shape {
     Empty,
     Leaf,
-    /// It has children, and a model.
+    /// It has children.
     Inner,
 }
 
@@ -53,43 +48,13 @@ pub struct Works<'a> {
     disk: &'a dyn Disk,
     sink: &'a mut dyn Sink,
     host: &'a dyn Host,
+    /// Where other processes come to help.
+    pub door: Option<&'a Door>,
     /// The cells that have been made anew from the source.
     replanted: BTreeMap<Cell, Shape>,
     /// Other cells, as far as they have been looked up.
     known: BTreeMap<Cell, Shape>,
     changes: Vec<Change>,
-}
-
-/// Cells that wait until they are enough for the threads.
-struct Batch<T> {
-    jobs: Vec<(Cell, T)>,
-    bytes: usize,
-}
-
-impl<T: Send> Batch<T> {
-    fn new() -> Self {
-        Self { jobs: Vec::new(), bytes: 0 }
-    }
-
-    /// Adds a cell, and says whether they are now enough.
-    fn push(&mut self, cell: Cell, input: T, bytes: usize) -> Result<bool> {
-        self.bytes += bytes + size_of::<(Cell, T)>();
-        self.jobs.try_push((cell, input)).map(|()| self.bytes >= BATCH_BYTES)
-    }
-
-    /// Does the work on each, and gives the results in order.
-    fn run<R: Send>(
-        &mut self,
-        host: &dyn Host,
-        work: impl Fn(Cell, T, &dyn Host) -> Result<R> + Sync,
-    ) -> Result<Vec<(Cell, R)>> {
-        let Self { jobs, .. } = std::mem::replace(self, Self::new());
-        let mut results = Vec::from_iter(jobs.iter().map(|_| None));
-        each_part(host, jobs.into_iter().zip(&mut results), |((cell, input), result), host| {
-            work(cell, input, host).map(|output| *result = Some((cell, output)))
-        })?;
-        Ok(results.into_iter().flatten().collect())
-    }
 }
 
 impl<'a> Works<'a> {
@@ -110,6 +75,7 @@ impl<'a> Works<'a> {
             disk,
             sink,
             host,
+            door: None,
             replanted,
             known,
             changes,
@@ -148,55 +114,44 @@ impl<'a> Works<'a> {
         let ancestors = |&cell: &Cell| std::iter::successors(cell.parent(), |it| it.parent());
         let ancestors = BTreeSet::from_iter(targets.iter().flat_map(ancestors));
 
-        let (world, mut leaves) = (self.terms.world, Batch::new());
-        let mut loads = vec![(Cell::ROOT, Load { spool: rows.spool, weight: 0 })];
-        while let Some((cell, load)) = loads.pop() {
-            let is_above = ancestors.contains(&cell);
-            if load.spool.is_empty() {
-                continue;
-            } else if is_above || load.is_heavy(cell, world) {
-                let is_wanted =
-                    |child| !is_above || ancestors.contains(&child) || targets.contains(&child);
-                let children =
-                    load.split(cell, cell.children().map(is_wanted), world, self.disk, self.host)?;
-                loads.extend(cell.children().into_iter().zip(children));
-                self.replanted.extend((!is_above).then_some((cell, Shape::Inner)));
-                continue;
+        with_pool(self.terms, self.door, self.host, |pool| {
+            let mut loads = vec![(Cell::ROOT, Load { spool: rows.spool, weight: 0 })];
+            while let Some((cell, load)) = loads.pop() {
+                let is_above = ancestors.contains(&cell);
+                if load.spool.is_empty() {
+                    continue;
+                } else if is_above || load.is_heavy(cell, self.terms) {
+                    let is_wanted =
+                        |it| !is_above || ancestors.contains(&it) || targets.contains(&it);
+                    let wanted = cell.children().map(is_wanted);
+                    let children = load.split(cell, wanted, self.terms, self.disk, self.host)?;
+                    loads.extend(cell.children().into_iter().zip(children));
+                    self.replanted.extend((!is_above).then_some((cell, Shape::Inner)));
+                    continue;
+                }
+                let mut pieces = Vec::new();
+                load.spool.drain(self.disk, |piece| pieces.try_push(piece))?;
+                pool.add(Job { cell, input: Input::Leaf(pieces, load.weight) });
+                while let Some((cell, made)) = pool.overflow()? {
+                    self.take_leaf(cell, made);
+                }
             }
-            let mut pieces = Vec::new();
-            load.spool.drain(self.disk, |piece| pieces.try_push(piece))?;
-            let bytes = pieces.iter().map(|piece| VERTEX_BYTES * (piece.vertex_count() + 1)).sum();
-            if leaves.push(cell, (pieces, load.weight), bytes)? {
-                self.make_leaves(&mut leaves)?;
+            while let Some((cell, made)) = pool.take()? {
+                self.take_leaf(cell, made);
             }
-        }
-        self.make_leaves(&mut leaves)
+            Ok(())
+        })
     }
 
-    fn make_leaves(&mut self, batch: &mut Batch<(Vec<Piece>, usize)>) -> Result<()> {
-        let terms = self.terms;
-        let leaves = batch.run(self.host, |cell, (pieces, weight), host| {
-            let trail = terms
-                .options
-                .live
-                .then(|| Trail::new(&pieces, weight, terms.world.side(cell.depth)));
-            Ok((
-                leaf::make(pieces, cell, terms, host)?,
-                trail.transpose()?.map(|trail| trail.encode()),
-            ))
-        })?;
-        for (cell, (leaf, trail)) in leaves {
-            self.plant(cell, Shape::Leaf, Some(&leaf), trail.as_deref());
-        }
+    fn take_leaf(&mut self, cell: Cell, Made { bytes, trail, .. }: Made) {
+        self.plant(cell, Shape::Leaf, Some(&bytes), self.terms.options.live.then_some(&trail));
         self.sink.progress("cells cut", self.replanted.len(), 0);
-        Ok(())
     }
 
     fn plant(&mut self, cell: Cell, shape: Shape, leaf: Option<&[u8]>, trail: Option<&[u8]>) {
         self.replanted.insert(cell, shape);
         self.shelf.put(cell.key(Slot::Leaf), leaf);
         self.shelf.put(cell.key(Slot::Trail), trail);
-        self.shelf.put(cell.key(Slot::Model), None);
     }
 
     /// Hands over the new leaves, and makes all that follows from them.
@@ -204,83 +159,71 @@ impl<'a> Works<'a> {
         let mut stale = BTreeSet::new();
         for (cell, shape) in Vec::from_iter(self.replanted.clone()) {
             self.host.poll()?;
-            stale.extend(self.settle(cell, shape)?.then(|| cell.parent()).flatten());
-            stale.extend((shape == Shape::Inner).then_some(cell));
+            stale.extend(self.settle(cell, shape)?);
         }
-        self.make_models(stale)?;
-        self.make_tiles()?;
+        with_pool(self.terms, self.door, self.host, |pool| {
+            self.make_models(stale, pool)?;
+            self.make_tiles(pool)
+        })?;
         self.shelf.close();
         Ok(())
     }
 
-    /// Stores what a replanted cell has as a leaf, and removes what it had as anything else.
-    /// Says whether its parent is out of date.
-    fn settle(&mut self, cell: Cell, shape: Shape) -> Result<bool> {
+    /// Stores what a replanted cell has as a leaf, and removes what it no longer has. Gives the cell
+    /// whose model is out of date by that.
+    fn settle(&mut self, cell: Cell, shape: Shape) -> Result<Option<Cell>> {
         let keys = [Slot::Leaf, Slot::Trail, Slot::Model].map(|slot| cell.key(slot));
-        let (mut old, mut new) = (self.shelf.base.fetch(&keys)?, self.shelf.fetch(&keys)?);
+        let (mut old, mut new) = (self.shelf.base.fetch(&keys)?, self.shelf.fetch(&keys[..2])?);
         let ([old_leaf, old_trail, old_model], [leaf, trail, _]) =
             (keys.map(|key| old.remove(&key)), keys.map(|key| new.remove(&key)));
         if trail != old_trail {
             self.store(cell.key(Slot::Trail), trail.as_deref())?;
         }
-        let was_inner = old_model.is_some() && shape != Shape::Inner;
-        if was_inner {
-            self.update(cell, Slot::Model, old_model.as_deref(), None)?;
+        if old_model.is_some() && old_leaf.is_none() && shape != Shape::Inner {
             self.store(cell.key(Slot::Tile), None)?;
         }
-        let is_changed =
-            self.update(cell, Slot::Leaf, old_leaf.as_deref(), leaf.as_deref())? || was_inner;
-        if is_changed && shape != Shape::Inner {
-            // Where a model is made of it, that makes its rows.
-            let (mut pieces, is_top) = (Vec::new(), cell.zoom() <= Some(self.terms.min_zoom));
-            piece::decode(
-                leaf.as_deref().filter(|_| is_top).unwrap_or_default(),
-                &mut pieces,
-                |_| true,
-            )?;
-            self.store_pieces(cell, model::numbered(pieces, cell.key(Slot::Pieces), self.terms)?)?;
+        let is_changed = self.update(cell, Slot::Leaf, old_leaf.as_deref(), leaf.as_deref())?;
+        if shape != Shape::Empty {
+            return Ok((is_changed || shape == Shape::Inner).then_some(cell));
+        } else if old_model.is_none() {
+            return Ok(None);
         }
-        Ok(is_changed)
+        self.shelf.put(cell.key(Slot::Model), None);
+        self.update(cell, Slot::Model, old_model.as_deref(), None)?;
+        self.store_pieces(cell, Vec::new()).map(|()| cell.parent())
     }
 
     /// Makes the models that are stale, and their ancestors as long as anything changes.
-    fn make_models(&mut self, mut stale: BTreeSet<Cell>) -> Result<()> {
-        let (terms, mut done, mut batch) = (self.terms, 0, Batch::new());
+    fn make_models(&mut self, mut stale: BTreeSet<Cell>, pool: &mut Pool) -> Result<()> {
+        let mut done = 0;
         while let Some(cell) = stale.pop_last() {
-            let mut is_due = stale.last().is_none_or(|next| next.depth < cell.depth);
-            if self.shape(cell)? == Shape::Inner {
-                let keys = cell
-                    .children()
-                    .map(|child| [Slot::Leaf, Slot::Model].map(|slot| child.key(slot)));
-                let mut found = self.shelf.fetch(keys.as_flattened())?;
-                let children =
-                    Vec::from_iter(keys.as_flattened().iter().filter_map(|key| found.remove(key)));
-                let bytes = children.iter().map(Vec::len).sum();
-                is_due |= batch.push(cell, children, bytes)?;
+            let shape = self.shape(cell)?;
+            if shape != Shape::Empty {
+                let (own, children) =
+                    ([cell.key(Slot::Leaf)], cell.children().map(|it| it.key(Slot::Model)));
+                let keys: &[i64] = if shape == Shape::Leaf { &own } else { &children };
+                let mut found = self.shelf.fetch(keys)?;
+                let parts = keys.iter().filter_map(|key| found.remove(key)).collect();
+                pool.add(Job { cell, input: Input::Model(parts, shape == Shape::Leaf) });
             }
-            if !is_due {
-                continue;
-            }
-            let models = batch.run(self.host, |cell, children, host| {
-                let (bytes, pieces) = model::make(&children, cell, terms, host)?;
-                Ok((bytes, model::numbered(pieces, cell.key(Slot::Pieces), terms)?))
-            })?;
-            for (cell, (bytes, pieces)) in models {
+            // The next depth is made of this one.
+            let is_last = stale.last().is_none_or(|next| next.depth < cell.depth);
+            while let Some((cell, made)) = if is_last { pool.take() } else { pool.overflow() }? {
                 let old = self.shelf.base.get(cell.key(Slot::Model))?;
-                self.shelf.put(cell.key(Slot::Model), Some(&bytes));
-                if self.update(cell, Slot::Model, old.as_deref(), Some(&bytes))? {
+                self.shelf.put(cell.key(Slot::Model), Some(&made.bytes));
+                if self.update(cell, Slot::Model, old.as_deref(), Some(&made.bytes))? {
                     stale.extend(cell.parent());
                 }
-                self.store_pieces(cell, pieces)?;
+                self.store_pieces(cell, made.rows)?;
                 done += 1;
+                self.sink.progress("cells generalized", done, done + stale.len());
             }
-            self.sink.progress("cells generalized", done, done + stale.len());
         }
         Ok(())
     }
 
     /// Makes the stored tiles that may have changed, and lists all tiles that have.
-    fn make_tiles(&mut self) -> Result<()> {
+    fn make_tiles(&mut self, pool: &mut Pool) -> Result<()> {
         let (terms, mut stored, mut expired) = (self.terms, BTreeSet::new(), BTreeMap::new());
         let is_served = |tile: &Cell| (terms.min_zoom..=terms.max_zoom).contains(&tile.depth);
         for change in std::mem::take(&mut self.changes) {
@@ -304,18 +247,12 @@ impl<'a> Works<'a> {
         );
         stored.extend(inner.into_iter().filter(|tile| !had.contains(&tile.key(Slot::Tile))));
 
-        let mut batch = Batch::new();
-        for (&tile, count) in stored.iter().zip(1..) {
-            let cells = tile::gather(tile, terms, &self.shelf)?;
-            let bytes = cells.iter().map(|cell| cell.bytes.len()).sum();
-            if !batch.push(tile, cells, bytes)? && count < stored.len() {
-                continue;
-            }
-            for (tile, bytes) in
-                batch.run(self.host, |tile, cells, host| tile::make(&cells, tile, terms, host))?
-            {
-                if self.shelf.base.get(tile.key(Slot::Tile))?.as_ref() != Some(&bytes) {
-                    self.store(tile.key(Slot::Tile), Some(&bytes))?;
+        for (&cell, count) in stored.iter().zip(1..) {
+            pool.add(Job { cell, input: Input::Tile(tile::gather(cell, terms, &self.shelf)?) });
+            let is_last = count == stored.len();
+            while let Some((tile, made)) = if is_last { pool.take() } else { pool.overflow() }? {
+                if self.shelf.base.get(tile.key(Slot::Tile))?.as_ref() != Some(&made.bytes) {
+                    self.store(tile.key(Slot::Tile), Some(&made.bytes))?;
                     expired.extend(self.is_revision.then_some((tile, false)));
                 }
             }
@@ -344,7 +281,7 @@ impl<'a> Works<'a> {
         self.store(cell.key(slot), new)?;
         if let Some(zoom) = cell.zoom().filter(|_| self.is_revision) {
             let served = match slot {
-                Slot::Leaf => Zooms::from(zoom.min(self.terms.max_zoom + 1)),
+                Slot::Leaf => Zooms::from(zoom.min(self.terms.max_zoom) + 1),
                 _ => Zooms { first: zoom, last: zoom.min(self.terms.max_zoom) },
             };
             self.changes.try_extend(changes::between(

@@ -35,7 +35,8 @@ INSERT INTO plots SELECT n, 0, plot(n) FROM generate_series(0, 599) AS n;
 GRANT SELECT, INSERT, UPDATE, DELETE ON plots TO writer;
 
 CREATE PROCEDURE create_layer() LANGUAGE sql AS $$
-    CALL tools.ST_CreateTileLayer('maps.plots', 'geom', 'farm', '{crop}', 'id', max_zoom => 11, options => '{"live": true}')
+    CALL tools.ST_CreateTileLayer('maps.plots', 'geom', 'farm', '{crop}', 'id', max_zoom => 11,
+        options => '{"live": true, "max_bytes": 16000}')
 $$;
 CREATE PROCEDURE create_fresh_layer() LANGUAGE sql SET search_path = fresh AS 'CALL maps.create_layer()';
 SET search_path = maps;
@@ -108,11 +109,39 @@ at_once "$(sow 3)"
 hold maker "$refresh"
 at_once "$(sow 3); INSERT INTO plots VALUES (600, 0, plot(600)); DELETE FROM plots WHERE id = 4"
 expect "$(read_tiles)" "$before" 'a reader during a refresh'
+expect "$(sql -c "SET lock_timeout = '1ms'" -c "$refresh" 2>&1 | grep -c 'due to lock timeout')" 1 'a refresh that may not wait'
 waiting Lock "$refresh"
 release COMMIT
 wait "$second"
 expect "$(cat "$work/waited")" t 'a refresh that waited for another takes the edits made meanwhile'
 is_current 'two refreshes at once'
+
+# A refresh that would wait works for the one under way, which a policy holds up as it reads the source.
+sql <<'SQL'
+CREATE POLICY gate ON plots USING (current_setting('application_name') <> 'gated' OR pg_advisory_xact_lock_shared(1) IS NOT NULL);
+ALTER TABLE plots ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+SQL
+volunteer() {
+    PGAPPNAME=$1 sql -c 'SET client_min_messages = debug1' -c "$refresh" >"$work/$1" 2>&1 3>&- &
+    await "SELECT count(*) = 1 FROM pg_stat_activity
+        WHERE application_name = '$1' AND query ~ 'Refresh' AND wait_event IS NULL AND now() - query_start > '0.3 s'"
+}
+at_once 'UPDATE plots SET crop = crop + 1'
+hold maker 'SELECT pg_advisory_xact_lock(1)'
+PGAPPNAME=gated waiting Lock "$refresh"
+volunteer leaves
+sql -o /dev/null -c "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE application_name = 'leaves'"
+wait $! || true
+volunteer stays
+release COMMIT
+wait $! "$second"
+expect "$(cat "$work/waited") $(grep -c 'canceling statement' "$work/leaves")" 't 1' 'a refresh goes on without a volunteer who left'
+expect "$(grep -cE 'made [1-9][0-9]* cells and tiles for another refresh|^f$' "$work/stays")" 2 'a volunteer does jobs, and lists no tile'
+expect "$(find "$PGHOST/data" -type s)" '' 'sockets that are left'
+expect "$(sql -U postgres -c 'GRANT USAGE ON SCHEMA tools TO reader' -c 'SET ROLE reader' \
+    -c "SELECT tools._topo_simplify_volunteer('farm_pieces')" 2>&1 | grep -c 'permission denied for table')" 1 'a reader cannot volunteer'
+sql -c 'ALTER TABLE plots DISABLE ROW LEVEL SECURITY'
+is_current 'a shared refresh'
 
 at_once "$(sow 5)"
 hold maker 'SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT'

@@ -99,7 +99,7 @@ BEGIN
     CALL ST_DropTileLayer('map');
 END $$;
 
-CALL run_series(3857, $$id_column => 'id', max_zoom => 12, options => '{"live": true}'$$);
+CALL run_series(3857, $$id_column => 'id', max_zoom => 12, options => '{"live": true, "max_bytes": 65536}'$$);
 CALL run_series(25832, $$min_zoom => 2, max_zoom => 9, context_table => 'towns', options => '{"live": true, "merge": true,
     "labels": true, "borders": true, "point_count": true, "column_zooms": {"name": 8}, "weight_column": "id",
     "min_zoom_column": "kind", "max_bytes": 20000}'$$);

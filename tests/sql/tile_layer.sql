@@ -60,14 +60,14 @@ WITH rings AS (
     GROUP BY radius)
 SELECT 1 AS id, ST_MakePolygon(shell.line, ARRAY[hole.line]) AS geom FROM rings shell, rings hole WHERE shell.radius = 2e5 AND hole.radius = 1e5
 UNION ALL SELECT 2, line FROM rings WHERE radius = 3e5;
-CALL ST_CreateTileLayer('large', 'geom', 'cut', id_column => 'id');
+CALL ST_CreateTileLayer('large', 'geom', 'cut', id_column => 'id', options => '{"max_bytes": 65536}');
 SELECT test.ok(count(*) > 2 AND max(ST_NPoints(tile_geom)) <= 2100, 'large rows are cut'),
     test.ok(abs(sum(ST_Area(tile_geom) + ST_Length(tile_geom)) / min(ST_Area(geom) + ST_Length(geom)) - 1) < 1e-6, 'the pieces add up')
 FROM cut_pieces JOIN large ON id = tile_id WHERE tile_zooms @> 15 GROUP BY id;
 -- A tile of all pieces is as long as one of the uncut row.
 CREATE TABLE meander AS
 SELECT 1 AS id, ST_MakeLine(ST_Point(1e4 + 200 * n, 1e4 + n % 2 * 3e4, 3857) ORDER BY n) AS geom FROM generate_series(0, 2999) AS n;
-CALL ST_CreateTileLayer('meander', 'geom', 'line', id_column => 'id');
+CALL ST_CreateTileLayer('meander', 'geom', 'line', id_column => 'id', options => '{"max_bytes": 65536}');
 SELECT test.equal(length(line(6, 32, 31)), length(ST_AsMVT(whole, 'line', 4096, 'geom', 'id')), 'a line is whole again'),
     test.ok((SELECT count(*) FROM line_pieces WHERE tile_zooms @> 6) > 1, 'it was cut')
 FROM (SELECT id, ST_AsMVTGeom(geom, ST_TileEnvelope(6, 32, 31)) AS geom FROM meander) AS whole;
@@ -77,7 +77,7 @@ CREATE TABLE specks AS
 SELECT row_number() OVER () AS id, ST_MakeEnvelope(x, y, x + 50, y + 50, 3857) AS geom
 FROM generate_series(0, 1950, 50) x, generate_series(0, 1950, 50) y
 UNION ALL VALUES (2001, ST_MakeEnvelope(2000.1, 0, 9000, 2000, 3857)), (2002, ST_MakeEnvelope(0, 5000, 50, 5050, 3857));
-CALL ST_CreateTileLayer('specks', 'geom', 'sifted', id_column => 'id');
+CALL ST_CreateTileLayer('specks', 'geom', 'sifted', id_column => 'id', options => '{"max_bytes": 65536}');
 SELECT test.ok(count(*) BETWEEN least_rows AND most_rows AND bool_or(id = 2002), 'rows at zoom ' || zoom),
     test.ok(GeometryType(ground) = 'POLYGON' AND ST_NRings(ground) = 1 AND abs(ST_Area(ground) / 18e6 - 1) < 0.01, 'no hole at zoom ' || zoom)
 FROM (VALUES (14, 1602, 1602), (9, 20, 200), (7, 2, 20)) AS cases (zoom, least_rows, most_rows), shown('sifted', zoom),

@@ -13,6 +13,10 @@ from decoding import SIDE, UNIT, Tile, database
 from promises import SQUARE, Layer, area_faults, faults, gaps, seams
 
 
+# So few bytes give small leaves, and so a deep tree, but seldom a crowd.
+DEEP = 130_000
+
+
 def create(name, rows, classes=None, arguments="", stored=None, **options):
     """A layer of some rows. Each has an id, a class, and the weight that its id is."""
     database.execute(f"CREATE TABLE {name} (id serial, class integer, geom geometry)")
@@ -143,13 +147,13 @@ def judge_polygons(random):
         (seams, tiles(clean, (10, 12, 14, 15))),
     )
     stored = scenes.jittered(random, rows, 0.04)
-    dirty = create("dirty", rows, stored=stored, arguments=", method => 'minimal'")
+    dirty = create("dirty", rows, stored=stored, arguments=", method => 'minimal'", max_bytes=DEEP)
     dirty.noise = 0.06
     yield passes(
         dirty, (faults, tiles(dirty, range(2, 17, 2))), (gaps, tiles(dirty, range(5, 16, 2)))
     )
     classes = random.integers(0, 5, len(rows))
-    merged = create("merged", rows, classes, merge=True, labels=True, borders=True)
+    merged = create("merged", rows, classes, merge=True, labels=True, borders=True, max_bytes=DEEP)
     yield passes(
         merged,
         (faults, tiles(merged, range(3, 16, 2))),
@@ -168,7 +172,7 @@ def judge_polygons(random):
         ("town", scenes.town(random, 5000)),
         ("lakes", scenes.lakes(random, 40)),
     ):
-        apart = create(name, rows)
+        apart = create(name, rows, max_bytes=500_000 if name == "plots" else DEEP)
         yield passes(apart, (faults, tiles(apart, (2, *range(6, 14), 15))))
     for name, rows in (
         ("full_grid", scenes.hexagons(60, 40)),
@@ -183,13 +187,15 @@ def judge_lines_and_points(random):
     classes = np.where(np.arange(len(rows)) < 600, 1, random.integers(2, 4, len(rows)))
     for name, options in (
         ("roads", {}),
-        ("joined", {"merge": True}),
+        ("lanes", {"max_bytes": DEEP}),
+        ("joined", {"merge": True, "max_bytes": DEEP}),
         ("jam", {"max_bytes": 20_000}),
     ):
         roads = create(name, rows, classes, **options)
         along = [Tile.at(z, shapely.get_coordinates(rows[290])[0]) for z in range(9, 15)]
         yield passes(roads, (faults, tiles(roads, (1, *range(6, 16)))), (motorway, along))
-    points = create("points", scenes.places(random, 6000), point_count=True, weight_column="id")
+    places = scenes.places(random, 6000)
+    points = create("points", places, point_count=True, weight_column="id", max_bytes=DEEP)
     yield passes(
         points,
         (faults, tiles(points, range(0, 16, 2), 2)),
@@ -227,7 +233,7 @@ def judge_hard_cases(random):
 
     beside = [(1, 100.05), (32, 100.4), (60, 100.05), (130, 100.05), (160, 100.4), (255, 100.05)]
     lines = [shapely.LineString([(1, 100), (255, 100)]), shapely.LineString(beside)]
-    twins = create("twins", in_tile([*lines, *shapely.points(random.uniform(0, 256, (9000, 2)))]))
+    twins = create("twins", in_tile([*lines, *shapely.points(random.uniform(0, 256, (20000, 2)))]))
     yield passes(twins, (unbroken, [tile]))
     wool = in_tile([shapely.LineString(random.uniform(70, 120, (600, 2)))])
     yield passes(create("wool", wool, max_bytes=1200), (crowded, [tile]))

@@ -13,6 +13,7 @@ mod relation;
 mod rows;
 
 use std::cell::RefCell;
+use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
 use pgrx::pg_sys::{self, Datum, Oid};
@@ -25,7 +26,7 @@ use super::spi::{self, Query, Spi};
 use super::{aggregate, json};
 use crate::geometry::Bounds;
 use crate::layer::Layer;
-use crate::pyramid::{self, Cell, HEADER, Intake, Revision, Source, Store, Terms};
+use crate::pyramid::{self, Cell, Door, HEADER, Intake, Revision, Source, Store, Terms};
 use crate::runtime::host::Host;
 use crate::{Error, Notice, Result};
 use files::Files;
@@ -40,6 +41,7 @@ export! {
     topo_simplify_layer_pieces => pieces,
     topo_simplify_layer_tile => tile,
     topo_simplify_layer_revise => revise,
+    topo_simplify_layer_volunteer => volunteer,
 }
 
 /// The rows that the aggregate has gathered, with their files.
@@ -143,6 +145,8 @@ fn revise(call: &Call) -> Reply {
         (call.args(), call.cache(|| Postgis::new(call, 4)), &Files::new(call));
     let [edits, some_rows, all_rows] =
         [1, 2, 3].map(|position| args.text(position).unwrap_or_default());
+    relation::check_may_refresh(&args)?;
+    let door = Door::open(door_of(&args));
     Spi::connect(|spi| {
         let relation = Relation::new(spi, &args)?;
         let terms = &Terms::from_header(&relation.get(HEADER)?.ok_or(Error::DamagedLayer)?)?;
@@ -168,9 +172,26 @@ fn revise(call: &Call) -> Reply {
                 Ok(())
             },
         )?;
-        revision.apply(&Table { spi, postgis, terms, files, queries: [&some_rows, &all_rows] })
+        let table = Table { spi, postgis, terms, files, queries: [&some_rows, &all_rows] };
+        revision.apply(&table, door.as_ref())
     })?;
     Ok(None)
+}
+
+/// `_topo_simplify_volunteer(pieces)`: works for the refresh that is under way, and counts the jobs.
+fn volunteer(call: &Call) -> Reply {
+    let args = call.args();
+    relation::check_may_refresh(&args)?;
+    Ok(pyramid::volunteer(&door_of(&args), &Backend).map(Datum::from))
+}
+
+/// The socket of the layer that is a call's first argument. It is among the temporary files in the
+/// data directory, which only the server can reach, backups skip and a restart removes.
+fn door_of(args: &Args) -> PathBuf {
+    // SAFETY: this is set once, before any function is called.
+    let database = unsafe { pg_sys::MyDatabaseId }.to_u32();
+    let (version, layer) = (env!("CARGO_PKG_VERSION"), args.integer(0).unwrap_or(0) as u32);
+    format!("base/pgsql_tmp/pgsql_tmp_topo_simplify_{version}_{database}_{layer}").into()
 }
 
 /// The source of a live layer.

@@ -28,7 +28,7 @@ impl<'a> Relation<'a> {
             let name = pg_sys::get_rel_name(relation);
             let schema = pg_sys::get_namespace_name(pg_sys::get_rel_namespace(relation));
             (!name.is_null()).then(|| {
-                check_right(relation, name);
+                check_right(relation, name, pg_sys::ACL_SELECT as _);
                 text::take(pg_sys::quote_qualified_identifier(schema, name))
             })
         };
@@ -71,15 +71,27 @@ impl<'a> Relation<'a> {
     }
 }
 
-/// Refuses a caller who may read no column. The query would too, but its error would quote it.
+/// Refuses a caller who may not refresh the layer that is the first argument.
+pub fn check_may_refresh(args: &Args) -> Result<()> {
+    let relation = Oid::from(args.integer(0).ok_or(Error::DamagedLayer)? as u32);
+    // SAFETY: the look-up gives null or a C string.
+    unsafe {
+        let name = pg_sys::get_rel_name(relation);
+        let checked =
+            (!name.is_null()).then(|| check_right(relation, name, pg_sys::ACL_UPDATE as _));
+        checked.ok_or(Error::DamagedLayer)
+    }
+}
+
+/// Refuses a caller who has a right on no column. A query would too, but its error would quote it.
 ///
 /// # Safety
 /// `name` is a C string.
-unsafe fn check_right(relation: Oid, name: *const c_char) {
+unsafe fn check_right(relation: Oid, name: *const c_char, right: pg_sys::AclMode) {
     use pg_sys::AclResult::ACLCHECK_OK;
     // SAFETY: these only look the relation up, and the last raises an error with its name.
     unsafe {
-        let (user, right) = (pg_sys::GetUserId(), pg_sys::ACL_SELECT as pg_sys::AclMode);
+        let user = pg_sys::GetUserId();
         let verdict = pg_sys::pg_class_aclcheck(relation, user, right);
         let any = pg_sys::AclMaskHow::ACLMASK_ANY;
         if verdict != ACLCHECK_OK

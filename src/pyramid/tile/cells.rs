@@ -18,15 +18,17 @@ use crate::runtime::memory::Grow;
 /// Beyond `max_zoom`, pieces are magnified until a unit is this many grains, and are cut then.
 const GRAINS_PER_UNIT: f64 = 256.0;
 
+/// The models of the zoom before are those of a tile's own at this coarseness.
+pub const ZOOM_BEFORE: f64 = 2.0;
 /// Beyond this coarseness, a crowd takes even the points that a coarser zoom has.
 const NESTED_UP_TO: f64 = 16.0;
 
 /// A leaf or a model.
 pub struct Stored {
-    cell: Cell,
-    is_leaf: bool,
+    pub cell: Cell,
+    pub is_leaf: bool,
     /// How far east of its own place the tile sees it: a turn of the world, across the antimeridian.
-    shift: Coord,
+    pub shift: Coord,
     pub bytes: Vec<u8>,
 }
 
@@ -42,9 +44,9 @@ pub fn gather(tile: Cell, terms: &Terms, store: &dyn Store) -> Result<Vec<Stored
     };
     let mut wanted = Vec::new();
     for shift in [0.0, -1.0, 1.0].map(|turn| Coord { x: turn * world.side(0), y: 0.0 }) {
-        let Bounds { min, max } = terms.window(tile);
-        let window = Bounds { min: min - shift, max: max - shift };
-        let leaves = (CELL_DEPTH..=deepest).flat_map(|depth| Cell::under(window, depth, world));
+        let window = terms.window(tile).map(|corner| corner - shift);
+        let leaves = (CELL_DEPTH..=deepest - u8::from(is_general))
+            .flat_map(|depth| Cell::under(window, depth, world));
         wanted.extend(leaves.map(|cell| (cell, Slot::Leaf, shift)));
         let mut cells = Vec::from_iter(Cell::under(window, deepest, world));
         if is_general {
@@ -91,8 +93,7 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     pub fn new(cells: &'a [Stored], tile: Cell, terms: &'a Terms) -> Self {
         let (square, unit) = (tile.bounds(terms.world), terms.world.side(tile.depth) / EXTENT);
-        let Bounds { min, max } = terms.window(tile);
-        let window = Bounds { min: (min - square.min) / unit, max: (max - square.min) / unit };
+        let window = terms.window(tile).map(|corner| (corner - square.min) / unit);
         Self { cells, terms, tile, window, square, unit, coarser: OnceCell::new() }
     }
 
@@ -102,11 +103,8 @@ impl<'a> View<'a> {
     }
 
     /// A box of the map, in the tile's units.
-    pub fn in_units(&self, Bounds { min, max }: Bounds) -> Bounds {
-        Bounds {
-            min: (min - self.square.min) / self.unit,
-            max: (max - self.square.min) / self.unit,
-        }
+    pub fn in_units(&self, bounds: Bounds) -> Bounds {
+        bounds.map(|corner| (corner - self.square.min) / self.unit)
     }
 
     /// Is a point where two of the cells meet, and not on the tile's edge?
@@ -117,31 +115,42 @@ impl<'a> View<'a> {
     }
 
     fn frame(&self, Stored { cell, shift, .. }: &Stored) -> Bounds {
-        let Bounds { min, max } = cell.bounds(self.terms.world);
-        Bounds { min: min + *shift, max: max + *shift }
+        cell.bounds(self.terms.world).map(|corner| corner + *shift)
+    }
+
+    /// Can the models of the zoom before stand in for the tile's own, which saves a crowd from being
+    /// generalized? They must have the same rows and columns.
+    pub fn can_borrow(&self) -> bool {
+        let (terms, zoom) = (self.terms, self.tile.depth);
+        zoom > terms.min_zoom
+            && terms.options.min_zoom_column.is_none()
+            && !terms.rules.column_zooms.contains(&zoom)
     }
 
     /// What the tile shows of a cell, not yet rounded.
     pub fn pieces(&self, cell: &Stored, coarseness: f64, host: &dyn Host) -> Result<Vec<Piece>> {
         let (terms, zoom, window) = (self.terms, self.tile.depth, self.terms.window(self.tile));
-        if !cell.is_leaf && cell.cell.zoom() != Some(zoom) {
+        let borrows = coarseness >= ZOOM_BEFORE && self.can_borrow();
+        let is_borrowed = !cell.is_leaf && cell.cell.zoom() != Some(zoom);
+        if is_borrowed && !borrows {
             return Ok(Vec::new());
         }
-        let (mut stored, seen) =
-            (Vec::new(), Bounds { min: window.min - cell.shift, max: window.max - cell.shift });
-        piece::decode(&cell.bytes, &mut stored, |piece| {
-            piece.zooms.holds(zoom) && piece.bounds().meets(&seen)
-        })?;
+        // Points always come from the tile's own zoom, as their reach grows more slowly.
+        let has_shapes = !borrows || is_borrowed || cell.cell.depth <= zoom;
+        let is_shown = |piece: &Piece| match is_point(piece) {
+            true => !is_borrowed && piece.zooms.holds(zoom),
+            false => has_shapes && (!cell.is_leaf || piece.zooms.holds(zoom)),
+        };
+        let (mut stored, seen) = (Vec::new(), window.map(|corner| corner - cell.shift));
+        piece::decode(&cell.bytes, &mut stored, |it| is_shown(it) && it.bounds().meets(&seen))?;
 
         // Up to `max_zoom`, pieces stay in the map's grains, so that dust falls into the same bins.
         let (origin, factor) = match zoom <= terms.max_zoom {
             true => (Coord::zero(), 1.0),
             false => (self.square.min, GRAINS_PER_UNIT / self.unit),
         };
-        let [square, window] = [self.square, window].map(|Bounds { min, max }| Bounds {
-            min: (min - origin) * factor,
-            max: (max - origin) * factor,
-        });
+        let [square, window] =
+            [self.square, window].map(|it| it.map(|corner| (corner - origin) * factor));
         let edges = [
             Cut::X(square.min.x),
             Cut::X(square.max.x),
@@ -153,8 +162,7 @@ impl<'a> View<'a> {
             host.poll()?;
             piece.transform(|point| (point + cell.shift - origin) * factor);
             // The next tile gets the same vertices there, and keeps them too.
-            let bounds = piece.bounds();
-            if cell.is_leaf && !(square.holds(bounds.min) && square.holds(bounds.max)) {
+            if cell.is_leaf && !piece.points().all(|point| square.holds(point)) {
                 piece
                     .paths
                     .iter_mut()
@@ -170,7 +178,8 @@ impl<'a> View<'a> {
                 coarseness,
                 ..terms.scale(zoom, self.frame(cell).within(&window))
             };
-            pieces = self.generalized(pieces, &scale, host)?;
+            let is_fit = is_borrowed && coarseness == ZOOM_BEFORE;
+            pieces = if is_fit { pieces } else { self.generalized(pieces, &scale, host)? };
         }
         pieces.retain(|piece| piece.kind != Kind::Context);
         generalize::hide_columns(&mut pieces, zoom, &terms.rules)?;
@@ -217,7 +226,9 @@ impl<'a> View<'a> {
     fn coarser_points(&self) -> Result<HashSet<[u64; 2]>> {
         let (mut places, mut points) = (HashSet::default(), Vec::new());
         let Some(zoom) = self.tile.depth.checked_sub(1) else { return Ok(places) };
-        for cell in self.cells.iter().filter(|it| it.cell.zoom() <= Some(zoom)) {
+        for cell in self.cells.iter().filter(|it| {
+            (it.cell.zoom() == Some(zoom)) != it.is_leaf && it.cell.zoom() <= Some(zoom)
+        }) {
             piece::decode(&cell.bytes, &mut points, |it| is_point(it) && it.zooms.holds(zoom))?;
             places.extend(points.drain(..).map(|point| key(point.start() + cell.shift)));
         }

@@ -4,7 +4,8 @@
 //! |---|---|
 //! | `cells` | finds the cells, and cuts and generalizes their pieces for the tile |
 //! | `features` | puts the pieces of each feature together again |
-//! | `polygons` | rounds polygons together, and patches those that collapse |
+//! | `polygons` | rounds polygons together |
+//! | `patches` | keeps those in sight that collapse |
 //! | `borders` | traces the lines between them |
 //! | `mvt` | encodes it all |
 //!
@@ -15,9 +16,10 @@ mod borders;
 mod cells;
 mod features;
 mod mvt;
+mod patches;
 mod polygons;
 
-pub use cells::gather;
+pub use cells::{Stored, gather};
 
 use super::cell::Slot;
 use super::store::{HEADER, Store};
@@ -26,15 +28,17 @@ use crate::piece::{Digest, Kind, Piece};
 use crate::runtime::host::Host;
 use crate::runtime::memory::Grow;
 use crate::{Error, Result};
-use cells::{Stored, View};
+use cells::{View, ZOOM_BEFORE};
 use features::Feature;
 
 /// The side of a tile, in its own units.
 const EXTENT: f64 = 4096.0;
 /// A crowded tile aims at this share of `max_bytes`,
 const AIM: f64 = 0.85;
-/// and is content with this one.
+/// and is content with this one,
 const ENOUGH: f64 = 0.55;
+/// or with this one if it can have it from the models of the zoom before, which costs little.
+const ENOUGH_BORROWED: f64 = 0.35;
 /// It is made at most this many times after it first fits.
 const MOST_REFINEMENTS: usize = 6;
 /// At this coarseness, a whole cell is within the reach, whatever `pixels` is.
@@ -73,8 +77,10 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
     let mut spent = (1.0, usize::MAX);
     let (mut coarseness, mut refinements) = (1.0, 0);
     loop {
+        let is_borrowed = coarseness == ZOOM_BEFORE && view.can_borrow();
+        let enough = if is_borrowed { ENOUGH_BORROWED } else { ENOUGH };
         match attempt(&view, coarseness, most, host)? {
-            Ok(bytes) if coarseness == 1.0 || bytes.len() as f64 >= ENOUGH * most as f64 => {
+            Ok(bytes) if coarseness == 1.0 || bytes.len() as f64 >= enough * most as f64 => {
                 return Ok(bytes);
             }
             Ok(bytes) => fitting = Some((coarseness, bytes)),
@@ -86,6 +92,7 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
             Some((_, bytes)) if refinements > MOST_REFINEMENTS => return Ok(bytes),
             Some((coarse, _)) => (fine.0 * coarse).sqrt(),
             None if fine.0 > COARSEST => return last_resort(&view, spent.0, most, host),
+            None if fine.0 == 1.0 && view.can_borrow() => ZOOM_BEFORE,
             None => {
                 // Sizes fall about with the square, but more slowly until most pieces are specks.
                 // Steps grow with the coarseness, so that a tile that cannot shrink is soon given up.

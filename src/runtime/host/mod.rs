@@ -54,6 +54,15 @@ impl Host for Standalone {
     }
 }
 
+/// A host for a small part of the work, which gets no threads and whose notices are not for the user.
+pub struct Quiet<'a>(pub &'a dyn Host);
+
+impl Host for Quiet<'_> {
+    fn poll(&self) -> Result<()> {
+        self.0.poll()
+    }
+}
+
 /// Cuts `0..count` into batches of `size` and returns each one's result, in order.
 ///
 /// The batches do not depend on the number of threads, so neither does the result.
