@@ -5,8 +5,9 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from . import database, report, tilers, truth
@@ -226,6 +227,12 @@ def tiled(layer: str, limit: float) -> Iterator[report.Line]:
         yield [layer, name, report.seconds(theirs.seconds), ratio, *picture(theirs, sources)]
 
 
+def refresh_at_once(name: str, connections: int) -> None:
+    with ThreadPoolExecutor(connections) as pool:
+        query = f"SELECT count(*) FROM ST_RefreshTileLayer('{name}')"
+        list(pool.map(database.rows, [query] * connections))
+
+
 def refreshed(layer: str) -> report.Line:
     """Edits a copy, so that the layer's own table stays as it is."""
     database.need(layer)
@@ -244,11 +251,15 @@ def refreshed(layer: str) -> report.Line:
             [(count,)] = connection.execute(f"SELECT count(*) FROM ST_RefreshTileLayer('{name}')")
             times.append(time.perf_counter() - start)
             counts.append(count)
+        bulk = []
+        for connections in 1, 2:
+            connection.execute(f"UPDATE {copy} SET geom = {MOVED}")
+            bulk.append(timed(partial(refresh_at_once, name, connections)))
         drop(name)
         connection.execute(f"DROP TABLE {copy}")
     median = statistics.median(times)
     seconds = map(report.seconds, (building, median, max(times)))
-    return [layer, *seconds, f"{median / building:.1%}", max(counts)]
+    return [layer, *seconds, f"{median / building:.1%}", max(counts), *map(report.seconds, bulk)]
 
 
 def served(layer: str) -> report.Line:
@@ -305,7 +316,8 @@ def run(settings: Settings) -> None:
     )
     report.table(
         f"Refreshing a live layer after moving one row by some metres, {EDITS} times",
-        "layer | build | median refresh | slowest | median, of a build | longest list",
+        "layer | build | median refresh | slowest | median, of a build | longest list"
+        " | all rows moved | the same, by two connections",
         [refreshed(layer) for layer in layers],
     )
     report.table(
