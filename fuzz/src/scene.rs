@@ -112,7 +112,7 @@ impl Scene {
     }
 }
 
-fn ewkb(wkt: &str) -> Vec<u8> {
+pub fn ewkb(wkt: &str) -> Vec<u8> {
     let z = wkt.contains(" Z");
     Wkt(wkt).to_ewkb(CoordDimensions { z, ..CoordDimensions::xy() }, None).unwrap()
 }
