@@ -276,11 +276,14 @@ fn pieces_of(layer: &Layer, areas: &[Piece], scale: &Scale) -> Result<Vec<Piece>
 }
 
 /// The polygons of a row in whole grains, without the vertices that cuts have left along the frame.
+/// One stays where the frame crosses the edge of the tile.
 fn polygons(layer: &Layer, row: usize, scale: &Scale) -> impl Iterator<Item = Paths> {
     parts_of(layer, RowId(row as u32), centre).map(|(_, mut rings)| {
         let is_idle = |[a, b, c]: [Coord; 3]| {
             [[a, b], [b, c], [a, c]].into_iter().all(|edge| is_along(&scale.frame, edge))
-                && !scale.tile.is_some_and(|tile| is_along(&tile, [b, b]) && tile.holds(b))
+                && !scale.tile.is_some_and(|tile| {
+                    is_along(&tile, [b, b]) && tile.holds(b) && !is_along(&tile, [a, c])
+                })
         };
         piece::tidy(&mut rings[0], is_idle);
         rings

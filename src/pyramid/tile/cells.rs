@@ -127,6 +127,12 @@ impl<'a> View<'a> {
             && !terms.rules.column_zooms.contains(&zoom)
     }
 
+    /// The size of those models, the buffer's aside.
+    pub fn bytes_to_borrow(&self) -> usize {
+        let own = self.cells.iter().filter(|it| !it.is_leaf && it.cell.parent() == Some(self.tile));
+        own.map(|model| model.bytes.len()).sum()
+    }
+
     /// What the tile shows of a cell, not yet rounded.
     pub fn pieces(&self, cell: &Stored, coarseness: f64, host: &dyn Host) -> Result<Vec<Piece>> {
         let (terms, zoom, window) = (self.terms, self.tile.depth, self.terms.window(self.tile));
@@ -137,6 +143,9 @@ impl<'a> View<'a> {
         }
         // Points always come from the tile's own zoom, as their reach grows more slowly.
         let has_shapes = !borrows || is_borrowed || cell.cell.depth <= zoom;
+        if !has_shapes && self.coarser()?.is_empty() {
+            return Ok(Vec::new());
+        }
         let is_shown = |piece: &Piece| match is_point(piece) {
             true => !is_borrowed && piece.zooms.holds(zoom),
             false => has_shapes && (!cell.is_leaf || piece.zooms.holds(zoom)),
@@ -204,8 +213,7 @@ impl<'a> View<'a> {
             return pieces.try_extend(points).map(|()| pieces);
         }
         // A point that has shown must not go as the map is zoomed in.
-        let coarser =
-            self.coarser.get_or_init(|| self.coarser_points()).as_ref().map_err(Clone::clone)?;
+        let coarser = self.coarser()?;
         let is_fixed =
             |it: &Piece| scale.coarseness <= NESTED_UP_TO && coarser.contains(&key(it.start()));
         let inside = Bounds { max: self.square.max - all_round(1.0), ..self.square };
@@ -221,6 +229,10 @@ impl<'a> View<'a> {
             pieces.try_extend(points.into_iter().zip(stays).filter(|it| it.1).map(|it| it.0))?;
         }
         Ok(pieces)
+    }
+
+    fn coarser(&self) -> Result<&HashSet<[u64; 2]>> {
+        self.coarser.get_or_init(|| self.coarser_points()).as_ref().map_err(Clone::clone)
     }
 
     fn coarser_points(&self) -> Result<HashSet<[u64; 2]>> {

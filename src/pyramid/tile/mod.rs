@@ -45,6 +45,8 @@ const MOST_REFINEMENTS: usize = 6;
 const COARSEST: f64 = 65536.0;
 /// A piece takes about this many bytes, besides two for each vertex.
 const PIECE_BYTES: usize = 10;
+/// Models take about this many bytes for each that they add to a tile.
+const STORED_BYTES: f64 = 1.5;
 /// Pieces that are forecast at this many times `max_bytes` are not encoded to be measured, nor
 /// kept, which saves most of a crowd's memory.
 const HOPELESS: usize = 3;
@@ -75,18 +77,23 @@ pub fn make(cells: &[Stored], tile: Cell, terms: &Terms, host: &dyn Host) -> Res
     let (mut fine, mut fitting) = ((1.0, 0), None::<(f64, Vec<u8>)>);
     // The coarseness beyond which the tile hardly shrinks, with its size.
     let mut spent = (1.0, usize::MAX);
-    let (mut coarseness, mut refinements) = (1.0, 0);
+    // If even the zoom before is too large, the tile's own need not be measured.
+    let is_dense = view.can_borrow() && view.bytes_to_borrow() as f64 > STORED_BYTES * most as f64;
+    let mut borrowed = is_dense.then(|| attempt(&view, ZOOM_BEFORE, most, host)).transpose()?;
+    let mut coarseness = if matches!(borrowed, Some(Err(_))) { ZOOM_BEFORE } else { 1.0 };
+    let mut refinements = 0;
     loop {
         let is_borrowed = coarseness == ZOOM_BEFORE && view.can_borrow();
         let enough = if is_borrowed { ENOUGH_BORROWED } else { ENOUGH };
-        match attempt(&view, coarseness, most, host)? {
+        let known = borrowed.take_if(|_| is_borrowed);
+        match known.map_or_else(|| attempt(&view, coarseness, most, host), Ok)? {
             Ok(bytes) if coarseness == 1.0 || bytes.len() as f64 >= enough * most as f64 => {
                 return Ok(bytes);
             }
             Ok(bytes) => fitting = Some((coarseness, bytes)),
             Err(size) => fine = (coarseness, size),
         }
-        spent = if fine.1 < spent.1 - spent.1 / 8 { fine } else { spent };
+        spent = if is_borrowed || fine.1 < spent.1 - spent.1 / 8 { fine } else { spent };
         refinements += usize::from(fitting.is_some());
         coarseness = match fitting {
             Some((_, bytes)) if refinements > MOST_REFINEMENTS => return Ok(bytes),
