@@ -125,6 +125,11 @@ pub fn decode(
     Ok(())
 }
 
+/// The kind of the first piece of some bytes.
+pub fn first_kind(bytes: &[u8]) -> Option<Kind> {
+    KINDS.get(usize::from(bytes.first()? & 7)).copied()
+}
+
 fn read_proxy(reader: &mut Reader, kind: Kind, from: Coord) -> Result<Proxy> {
     let (anchor, stray) = (read_step(reader, from)?, reader.number()? as f64);
     if kind != Kind::Area {

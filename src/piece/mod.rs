@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-pub use codec::{decode, encode};
+pub use codec::{decode, encode, first_kind};
 pub use cut::{Cut, clip, is_along, match_seams, normalize, tidy};
 pub use digest::Digest;
 pub use record::{Key, Origin, Record};

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::generalize::{self, Scale};
 use crate::geometry::{Bounds, Coord};
 use crate::piece::varint::{self, Reader};
-use crate::piece::{self, Origin, Piece, Zooms};
+use crate::piece::{self, Kind, Origin, Piece, Zooms};
 use crate::runtime::host::{self, Host};
 use crate::runtime::memory::{self, Grow};
 
@@ -31,6 +31,12 @@ pub fn make(mut pieces: Vec<Piece>, cell: Cell, terms: &Terms, host: &dyn Host) 
     pieces.try_extend(context)?;
     let mut bytes = Vec::new();
     piece::encode(&pieces, &mut bytes).map(|()| bytes)
+}
+
+/// Does a leaf have so many polygons that the tile of its square is worth storing? They
+/// come first, and a vertex takes about six bytes.
+pub fn is_costly(bytes: &[u8], terms: &Terms) -> bool {
+    piece::first_kind(bytes) == Some(Kind::Area) && bytes.len() > 2 * terms.leaf_weight()
 }
 
 /// Sorts the pieces of a live layer, which come in any order, and tells equal rows apart.

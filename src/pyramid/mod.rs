@@ -10,7 +10,7 @@
 //! 3. Each cell has a *model*: its leaf or its four children, generalized to the zoom at which it
 //!    is 64 pixels wide (`model`).
 //! 4. A tile is put together from the models and leaves under it, and measured (`tile`). Those
-//!    that are larger than a leaf are stored too, and the others are made when they are asked for.
+//!    that are costly are stored too, and the others are made when they are asked for.
 //!
 //! Each step sees one cell and its children, so memory does not grow with the layer. It is a
 //! `job` that any thread of a `pool` can do, or another process (`volunteers`).

@@ -10,7 +10,7 @@ use super::pool::{Pool, with_pool};
 use super::split::Load;
 use super::spool::Disk;
 use super::store::{Empty, Entry, HEADER, Shelf, Sink, Store};
-use super::{Cell, Door, Intake, Terms, tile};
+use super::{Cell, Door, Intake, Terms, leaf, tile};
 use crate::Result;
 use crate::piece::{Digest, Piece, Zooms};
 use crate::runtime::host::Host;
@@ -179,7 +179,7 @@ impl<'a> Works<'a> {
         if trail != old_trail {
             self.store(cell.key(Slot::Trail), trail.as_deref())?;
         }
-        if old_model.is_some() && old_leaf.is_none() && shape != Shape::Inner {
+        if old_model.is_some() && !self.has_tile(cell)? {
             self.store(cell.key(Slot::Tile), None)?;
         }
         let is_changed = self.update(cell, Slot::Leaf, old_leaf.as_deref(), leaf.as_deref())?;
@@ -222,14 +222,28 @@ impl<'a> Works<'a> {
         Ok(())
     }
 
+    /// Is the tile of a cell's square too costly to be made on request?
+    fn has_tile(&mut self, cell: Cell) -> Result<bool> {
+        if !(self.terms.min_zoom..=self.terms.max_zoom).contains(&cell.depth) {
+            return Ok(false);
+        }
+        Ok(match self.shape(cell)? {
+            Shape::Empty => false,
+            Shape::Leaf => leaf::is_costly(
+                &self.shelf.get(cell.key(Slot::Leaf))?.unwrap_or_default(),
+                self.terms,
+            ),
+            Shape::Inner => true,
+        })
+    }
+
     /// Makes the stored tiles that may have changed, and lists all tiles that have.
     fn make_tiles(&mut self, pool: &mut Pool) -> Result<()> {
         let (terms, mut stored, mut expired) = (self.terms, BTreeSet::new(), BTreeMap::new());
-        let is_served = |tile: &Cell| (terms.min_zoom..=terms.max_zoom).contains(&tile.depth);
         for change in std::mem::take(&mut self.changes) {
             change.each_tile(terms, |tile, is_deep| {
                 self.host.poll()?;
-                if is_served(&tile) && self.shape(tile)? == Shape::Inner {
+                if self.has_tile(tile)? {
                     stored.insert(tile);
                     return Ok(false);
                 }
@@ -237,15 +251,12 @@ impl<'a> Works<'a> {
                 Ok(is_deep)
             })?;
         }
-        let inner = self
-            .replanted
-            .iter()
-            .filter(|&(cell, &shape)| shape == Shape::Inner && is_served(cell));
-        let inner = Vec::from_iter(inner.map(|(&cell, _)| cell));
-        let had = BTreeSet::from_iter(
-            self.shelf.base.find(&Vec::from_iter(inner.iter().map(|it| it.key(Slot::Tile))))?,
-        );
-        stored.extend(inner.into_iter().filter(|tile| !had.contains(&tile.key(Slot::Tile))));
+        for cell in Vec::from_iter(self.replanted.keys().copied()) {
+            self.host.poll()?;
+            if self.has_tile(cell)? && self.shelf.base.find(&[cell.key(Slot::Tile)])?.is_empty() {
+                stored.insert(cell);
+            }
+        }
 
         for (&cell, count) in stored.iter().zip(1..) {
             pool.add(Job { cell, input: Input::Tile(tile::gather(cell, terms, &self.shelf)?) });
