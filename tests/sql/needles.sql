@@ -26,3 +26,12 @@ FROM test.methods, (VALUES
     ('which local mode does not leave', 'LINESTRING(0 0,5 2,10 0)', 'POINT(5 -1e-9)', true, 2),
     ('as near to the stretch', 'LINESTRING(0 0,4 0,7 2,10 0)', 'POINT(2 -1e-9)', false, 2)
 ) AS cases (what, line, town, local, vertices);
+
+-- A needle is seen among many other points, even where it is finer than the coordinates.
+WITH rows (id, geom) AS (
+    SELECT id, ST_Translate(geom, 1.5 * 2 ^ 40, 1.5 * 2 ^ 40) FROM (
+        VALUES (-1, ST_MakeLine(ARRAY[ST_Point(0, 0), ST_Point(10, -10), ST_Point(20, 2 ^ -12)])), (0, ST_Point(19, 2 ^ -12))
+        UNION ALL SELECT n, ST_Point(n % 20, 2 + n / 20 * 0.3) FROM generate_series(1, 400) AS n) AS near (id, geom)
+    UNION ALL VALUES (999, ST_Point(0, 0)))
+SELECT test.equal(ST_NPoints(simple), 3, 'the vertices of a line whose shortcut would leave a needle')
+FROM (SELECT id, ST_SimplifySubdivisionWin(geom, 11) OVER () AS simple FROM rows) AS results WHERE id = -1;

@@ -108,7 +108,9 @@ impl Pocket {
     pub fn with_needles(&self, map: &Subdivision, bounds: &Bounds) -> Bounds {
         let ends = Bounds::of(&self.stretch.ends(map.topology.points()));
         let hair = HAIR * self.chord.magnitude_within(&ends) + 2.0 * map.ruler.units().blur();
-        bounds.grown(Coord { x: hair, y: hair })
+        // A hair that is finer than the coordinates would not move the box.
+        let margin = hair + bounds.rounding_error();
+        bounds.grown(Coord { x: margin, y: margin })
     }
 
     /// Does the box reach into the strip along the shortcut?
