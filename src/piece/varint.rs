@@ -5,11 +5,17 @@ use crate::{Error, Result};
 /// Appends a number.
 #[inline]
 pub fn put(out: &mut Vec<u8>, mut value: u64) {
-    while value >= 0x80 {
+    while value >= 1 << 28 {
         out.push(value as u8 | 0x80);
         value >>= 7;
     }
-    out.push(value as u8);
+    // The last four bytes take no branch, as the lengths of steps cannot be predicted.
+    let value = value as u32;
+    let len = (value | 1).ilog2() as usize / 7 + 1;
+    let digits = (0..4).fold(0, |word, at| word | (value << at) & (0x7f << (8 * at)));
+    let end = out.len() + len;
+    out.extend_from_slice(&(digits | 0x0080_8080 >> (8 * (4 - len))).to_le_bytes());
+    out.truncate(end);
 }
 
 /// Appends some bytes after their number.
@@ -32,6 +38,18 @@ impl<'a> Reader<'a> {
     /// Reads what [`put`] wrote.
     #[inline]
     pub fn number(&mut self) -> Result<u64> {
+        let word = self.0.first_chunk().map_or(u32::MAX, |&bytes| u32::from_le_bytes(bytes));
+        let ends = !word & 0x8080_8080;
+        if ends == 0 {
+            return self.number_by_bytes();
+        }
+        self.0 = &self.0[ends.trailing_zeros() as usize / 8 + 1..];
+        let digits = word & (ends ^ (ends - 1));
+        Ok((0..4).fold(0, |value, at| value | (digits & (0x7f << (8 * at))) >> at).into())
+    }
+
+    /// The same for a long number, or one near the end.
+    fn number_by_bytes(&mut self) -> Result<u64> {
         let mut value = 0;
         for (at, &byte) in self.0.iter().take(10).enumerate() {
             value |= u64::from(byte & 0x7f) << (7 * at);
@@ -70,5 +88,27 @@ impl<'a> Reader<'a> {
         let (array, rest) = self.0.split_first_chunk().ok_or(Error::DamagedLayer)?;
         self.0 = rest;
         Ok(*array)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_of_every_length_come_back() {
+        let numbers =
+            Vec::from_iter((0..64).flat_map(|bit| [(1 << bit) - 1, 1 << bit, u64::MAX >> bit]));
+        let mut bytes = Vec::new();
+        numbers.iter().for_each(|&number| put(&mut bytes, number));
+        let mut reader = Reader(&bytes);
+        assert!(numbers.iter().all(|&number| reader.number() == Ok(number)) && reader.0.is_empty());
+    }
+
+    #[test]
+    fn they_are_written_as_protocol_buffers_have_them() {
+        let mut bytes = Vec::new();
+        [0, 127, 150, 1 << 21, 1 << 28].into_iter().for_each(|number| put(&mut bytes, number));
+        assert_eq!(bytes, [0, 127, 0x96, 1, 0x80, 0x80, 0x80, 1, 0x80, 0x80, 0x80, 0x80, 1]);
     }
 }
