@@ -21,9 +21,9 @@ use crate::{Error, Result};
 
 /// For each worker, at most this many jobs are under way,
 const MOST_JOBS: usize = 16;
-/// and beyond the first two only as long as they hold less than this. The work takes some tens of
-/// times as much memory as a job of stored bytes, and its result some times as much.
-const MOST_BYTES: usize = 1 << 20;
+/// and beyond the first two only as long as they hold less than this. With less, the others would
+/// run out of work while the calling thread does a job.
+const MOST_BYTES: usize = 8 << 20;
 /// The calling thread polls this often while it waits.
 const NAP: Duration = Duration::from_millis(2);
 
