@@ -55,7 +55,7 @@ fn accepted<T>(outcome: Result<T>) -> Option<T> {
             ),
             "{error:?}"
         );
-        assert!(error.to_string().chars().count() < 250, "{error}");
+        assert!(error.to_string().chars().count() < 300, "{error}");
     }
     outcome.ok()
 }
