@@ -10,13 +10,13 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{Builder, Scope};
+use std::thread::Scope;
 use std::time::Duration;
 
 use super::job::{Job, Made};
 use super::volunteers::{Door, Volunteer};
 use super::{Cell, Terms};
-use crate::runtime::host::{Host, Quiet};
+use crate::runtime::host::{self, Host, Quiet};
 use crate::{Error, Result};
 
 /// For each worker, at most this many jobs are under way,
@@ -151,13 +151,8 @@ impl<'scope> Pool<'scope, '_> {
         });
     }
 
-    /// A thread that the system refuses leaves its share to the others.
     fn spawn(&mut self, work: impl FnOnce() + Send + 'scope) {
-        let mut work = Some(work);
-        self.host.without_signals(&mut || {
-            let thread = work.take().map(|work| Builder::new().spawn_scoped(self.scope, work));
-            self.workers += usize::from(matches!(thread, Some(Ok(_))));
-        });
+        self.workers += usize::from(host::spawn(self.scope, self.host, work).is_some());
     }
 }
 

@@ -2,14 +2,19 @@
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::mpsc;
+use std::thread::{Builder, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
 use super::Host;
-use crate::runtime::memory::Grow;
+use crate::runtime::memory::{self, Grow};
 use crate::{Error, Result};
 
 /// How long a thread sleeps between looks at the others.
 const NAP: Duration = Duration::from_micros(200);
+
+/// The stack of a thread, and what it allocates as it starts, fit into this many bytes.
+const THREAD_BYTES: usize = 3 << 20;
 
 /// What the threads of one [`super::in_batches`] share.
 #[derive(Default)]
@@ -96,6 +101,31 @@ impl Drop for Leader<'_> {
     }
 }
 
+/// Starts a thread, unless the system has no room for it. Its share is then left to the others.
+///
+/// The C library ends the process if a thread cannot allocate as it starts. So this looks for room
+/// first, and waits for the start, as the caller might take that room.
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    host: &dyn Host,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Option<ScopedJoinHandle<'scope, T>> {
+    memory::probe(THREAD_BYTES).ok()?;
+    let (starting, start) = mpsc::channel::<()>();
+    let (mut thread, mut work) = (
+        None,
+        Some(move || {
+            drop(starting);
+            work()
+        }),
+    );
+    host.without_signals(&mut || {
+        thread = work.take().and_then(|work| Builder::new().spawn_scoped(scope, work).ok());
+    });
+    _ = start.recv();
+    thread
+}
+
 /// Runs `drain` on the calling thread and on helpers, and joins what they return.
 pub fn on_threads<T: Send>(
     host: &dyn Host,
@@ -110,10 +140,7 @@ pub fn on_threads<T: Send>(
             caller.unpark();
             done
         };
-        // A helper that the system refuses leaves its share to the others.
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
-        let mut helpers = Vec::new();
-        host.without_signals(&mut || helpers.extend((1..threads).filter_map(spawn)));
+        let helpers = Vec::from_iter((1..threads).filter_map(|_| spawn(scope, host, help)));
 
         let leader = Leader { crew, host };
         let mut all = drain(&leader);

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+pub use self::crew::spawn;
 use self::crew::{Crew, on_threads};
 use crate::runtime::memory::{self, Grow};
 use crate::{Notice, Result};
