@@ -3,6 +3,8 @@
 -- They work on test.layer, test.context and test.results, as those of judge.sql do.
 
 -- The points, lines and rings of a geometry, without what the rings enclose.
+-- PostGIS 3.5.0 declares its <> for geometries hashable, which it is not. So = is never negated here.
+
 CREATE FUNCTION test.outline(geometry) RETURNS geometry LANGUAGE sql IMMUTABLE
 RETURN (SELECT ST_Collect(path) FROM test.paths($1));
 
@@ -24,7 +26,7 @@ LANGUAGE sql AS $$
     UNION ALL
     SELECT scene, a.id, 'not noded', ST_Collect(a.geom, b.geom)
     FROM test.segments a JOIN test.segments b USING (scene)
-    WHERE a.geom && b.geom AND a.id <> b.id AND ST_Dimension(a.geom) = 1 AND NOT a.geom = b.geom
+    WHERE a.geom && b.geom AND a.id <> b.id AND ST_Dimension(a.geom) = 1 AND (a.geom = b.geom) IS FALSE
         AND ST_Intersects(a.geom, b.geom) AND NOT ST_Relate(a.geom, b.geom, 'FF*******');
 $$;
 

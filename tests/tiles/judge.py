@@ -12,7 +12,6 @@ import shapely
 from decoding import SIDE, UNIT, Tile, database
 from promises import SQUARE, Layer, area_faults, faults, gaps, seams
 
-
 # So few bytes give small leaves, and so a deep tree, but seldom a crowd.
 DEEP = 130_000
 
