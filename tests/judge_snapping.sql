@@ -1,10 +1,9 @@
 -- The promises of cleaning and rounding, judged by PostGIS and GEOS alone.
 --
 -- They work on test.layer, test.context and test.results, as those of judge.sql do.
-
--- The points, lines and rings of a geometry, without what the rings enclose.
 -- PostGIS 3.5.0 declares its <> for geometries hashable, which it is not. So = is never negated here.
 
+-- The points, lines and rings of a geometry, without what the rings enclose.
 CREATE FUNCTION test.outline(geometry) RETURNS geometry LANGUAGE sql IMMUTABLE
 RETURN (SELECT ST_Collect(path) FROM test.paths($1));
 
